@@ -1,0 +1,16 @@
+// Builds dist/, and lets the projects in test-fixtures/ import it as "hardhat-tempo".
+import { spawnSync } from "node:child_process";
+import { mkdirSync, rmSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+
+const root = join(import.meta.dirname, "..");
+const modules = join(root, "test-fixtures", "node_modules");
+
+rmSync(join(root, "dist"), { recursive: true, force: true });
+mkdirSync(modules, { recursive: true });
+rmSync(join(modules, "hardhat-tempo"), { force: true });
+symlinkSync(root, join(modules, "hardhat-tempo"), "junction");
+
+const tsc = join(root, "node_modules", "typescript", "bin", "tsc");
+const { status } = spawnSync(process.execPath, [tsc], { cwd: root, stdio: ["ignore", 2, 2] });
+process.exit(status ?? 1);
