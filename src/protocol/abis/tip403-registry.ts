@@ -1,0 +1,40 @@
+import { parseAbi } from "abitype";
+
+/** The TIP-403 registry of transfer and receive policies. */
+export const tip403RegistryAbi = parseAbi([
+  "function policyIdCounter() view returns (uint64)",
+  "function policyExists(uint64 policyId) view returns (bool)",
+  "function tokenTransferPolicyId(address token) view returns (bool isSet, uint64 policyId)",
+  "function policyData(uint64 policyId) view returns (uint8 policyType, address admin)",
+  "function isAuthorized(uint64 policyId, address user) view returns (bool)",
+  "function isAuthorizedSender(uint64 policyId, address user) view returns (bool)",
+  "function isAuthorizedRecipient(uint64 policyId, address user) view returns (bool)",
+  "function isAuthorizedMintRecipient(uint64 policyId, address user) view returns (bool)",
+  "function compoundPolicyData(uint64 policyId) view returns (uint64 senderPolicyId, uint64 recipientPolicyId, uint64 mintRecipientPolicyId)",
+  "function receivePolicy(address account) view returns (bool hasReceivePolicy, uint64 senderPolicyId, uint8 senderPolicyType, uint64 tokenFilterId, uint8 tokenFilterType, address recoveryAuthority)",
+  "function validateReceivePolicy(address token, address sender, address receiver) view returns (bool authorized, uint8 blockedReason)",
+  "function createPolicy(address admin, uint8 policyType) returns (uint64)",
+  "function createPolicyWithAccounts(address admin, uint8 policyType, address[] accounts) returns (uint64)",
+  "function setPolicyAdmin(uint64 policyId, address admin)",
+  "function modifyPolicyWhitelist(uint64 policyId, address account, bool allowed)",
+  "function modifyPolicyBlacklist(uint64 policyId, address account, bool restricted)",
+  "function createCompoundPolicy(uint64 senderPolicyId, uint64 recipientPolicyId, uint64 mintRecipientPolicyId) returns (uint64)",
+  "function setReceivePolicy(uint64 senderPolicyId, uint64 tokenFilterId, address recoveryAuthority)",
+  "function migrateTransferPolicyIds(address[] tokens) returns (uint256 migrated)",
+
+  "event PolicyAdminUpdated(uint64 indexed policyId, address indexed updater, address indexed admin)",
+  "event PolicyCreated(uint64 indexed policyId, address indexed updater, uint8 policyType)",
+  "event WhitelistUpdated(uint64 indexed policyId, address indexed updater, address indexed account, bool allowed)",
+  "event BlacklistUpdated(uint64 indexed policyId, address indexed updater, address indexed account, bool restricted)",
+  "event CompoundPolicyCreated(uint64 indexed policyId, address indexed creator, uint64 senderPolicyId, uint64 recipientPolicyId, uint64 mintRecipientPolicyId)",
+  "event ReceivePolicyUpdated(address indexed account, uint64 senderPolicyId, uint64 tokenFilterId, address recoveryAuthority)",
+
+  "error Unauthorized()",
+  "error PolicyNotFound()",
+  "error PolicyNotSimple()",
+  "error InvalidPolicyType()",
+  "error IncompatiblePolicyType()",
+  "error VirtualAddressNotAllowed()",
+  "error InvalidReceivePolicyType()",
+  "error InvalidRecoveryAuthority()",
+]);
