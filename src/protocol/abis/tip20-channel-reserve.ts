@@ -1,0 +1,45 @@
+import { parseAbi } from "abitype";
+
+/** Payment channels (TIP-1034). */
+export const tip20ChannelReserveAbi = parseAbi([
+  "struct ChannelDescriptor { address payer; address payee; address operator; address token; bytes32 salt; address authorizedSigner; bytes32 expiringNonceHash; }",
+  "struct ChannelState { uint96 settled; uint96 deposit; uint32 closeRequestedAt; }",
+  "struct Channel { ChannelDescriptor descriptor; ChannelState state; }",
+
+  "function CLOSE_GRACE_PERIOD() view returns (uint64)",
+  "function VOUCHER_TYPEHASH() view returns (bytes32)",
+  "function open(address payee, address operator, address token, uint96 deposit, bytes32 salt, address authorizedSigner) returns (bytes32 channelId)",
+  "function settle(ChannelDescriptor descriptor, uint96 cumulativeAmount, bytes signature)",
+  "function topUp(ChannelDescriptor descriptor, uint96 additionalDeposit)",
+  "function close(ChannelDescriptor descriptor, uint96 cumulativeAmount, uint96 captureAmount, bytes signature)",
+  "function requestClose(ChannelDescriptor descriptor)",
+  "function withdraw(ChannelDescriptor descriptor)",
+  "function getChannel(ChannelDescriptor descriptor) view returns (Channel)",
+  "function getChannelState(bytes32 channelId) view returns (ChannelState)",
+  "function getChannelStatesBatch(bytes32[] channelIds) view returns (ChannelState[])",
+  "function computeChannelId(address payer, address payee, address operator, address token, bytes32 salt, address authorizedSigner, bytes32 expiringNonceHash) view returns (bytes32)",
+  "function getVoucherDigest(bytes32 channelId, uint96 cumulativeAmount) view returns (bytes32)",
+  "function domainSeparator() view returns (bytes32)",
+  "function storageCredits(address payer) view returns (uint64 credits)",
+
+  "event ChannelOpened(bytes32 indexed channelId, address indexed payer, address indexed payee, address operator, address token, address authorizedSigner, bytes32 salt, bytes32 expiringNonceHash, uint96 deposit)",
+  "event Settled(bytes32 indexed channelId, address indexed payer, address indexed payee, uint96 cumulativeAmount, uint96 deltaPaid, uint96 newSettled)",
+  "event TopUp(bytes32 indexed channelId, address indexed payer, address indexed payee, uint96 additionalDeposit, uint96 newDeposit)",
+  "event CloseRequested(bytes32 indexed channelId, address indexed payer, address indexed payee, uint256 closeGraceEnd)",
+  "event ChannelClosed(bytes32 indexed channelId, address indexed payer, address indexed payee, uint96 settledToPayee, uint96 refundedToPayer)",
+  "event CloseRequestCancelled(bytes32 indexed channelId, address indexed payer, address indexed payee)",
+
+  "error ChannelAlreadyExists()",
+  "error ChannelNotFound()",
+  "error NotPayer()",
+  "error NotPayeeOrOperator()",
+  "error InvalidPayee()",
+  "error ZeroDeposit()",
+  "error ExpiringNonceHashNotSet()",
+  "error InvalidSignature()",
+  "error AmountExceedsDeposit()",
+  "error AmountNotIncreasing()",
+  "error CaptureAmountInvalid()",
+  "error CloseNotReady()",
+  "error DepositOverflow()",
+]);
