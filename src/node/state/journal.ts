@@ -1,0 +1,196 @@
+import type { Address } from "../../protocol/bytes.ts";
+import type { Log } from "../../protocol/log.ts";
+import {
+  type Account,
+  type AccountChange,
+  EMPTY_ACCOUNT,
+  type SlotChange,
+  type StateChanges,
+  type StateReader,
+  withCode,
+} from "./reader.ts";
+
+/** A storage slot within a transaction. */
+export interface Slot {
+  /** Its value when the transaction began. */
+  readonly original: bigint;
+  readonly value: bigint;
+  readonly warm: boolean;
+}
+
+type MutableSlot = { -readonly [Field in keyof Slot]: Slot[Field] };
+
+/** All that a transaction has done to one address. */
+class Touched {
+  original: Account | undefined;
+  account: Account | undefined;
+  warm = false;
+  readonly slots = new Map<bigint, MutableSlot>();
+  transient: Map<bigint, bigint> | undefined;
+}
+
+/**
+ * One transaction's view of the state. It never writes to its base, so a call, an estimate or a
+ * rejected transaction is undone by dropping it. Reading does not warm: see the `warm` methods.
+ */
+export class Journal implements StateReader {
+  readonly #base: StateReader;
+  readonly #touched = new Map<Address, Touched>();
+  readonly #logs: Log[] = [];
+  readonly #undo: (() => void)[] = [];
+
+  constructor(base: StateReader) {
+    this.#base = base;
+  }
+
+  get logs(): readonly Log[] {
+    return this.#logs;
+  }
+
+  account(address: Address): Account {
+    const touched = this.#touch(address);
+    return (touched.account ??= touched.original = this.#base.account(address));
+  }
+
+  setAccount(address: Address, account: Account): void {
+    const previous = this.account(address);
+    const touched = this.#touch(address);
+    touched.account = account;
+    this.#undo.push(() => (touched.account = previous));
+  }
+
+  setNonce(address: Address, nonce: bigint): void {
+    this.setAccount(address, { ...this.account(address), nonce });
+  }
+
+  setCode(address: Address, code: Uint8Array): void {
+    this.setAccount(address, withCode(this.account(address), code));
+  }
+
+  /** Removes a contract that this transaction created, the only kind that can go (EIP-6780). */
+  destroy(address: Address): void {
+    this.setAccount(address, EMPTY_ACCOUNT);
+    for (const slot of this.#touch(address).slots.keys()) this.setStorage(address, slot, 0n);
+  }
+
+  slot(address: Address, key: bigint): Slot {
+    return this.#slot(address, key);
+  }
+
+  storage(address: Address, key: bigint): bigint {
+    return this.#slot(address, key).value;
+  }
+
+  setStorage(address: Address, key: bigint, value: bigint): void {
+    const slot = this.#slot(address, key);
+    const previous = slot.value;
+    slot.value = value;
+    this.#undo.push(() => (slot.value = previous));
+  }
+
+  transient(address: Address, key: bigint): bigint {
+    return this.#touched.get(address)?.transient?.get(key) ?? 0n;
+  }
+
+  setTransient(address: Address, key: bigint, value: bigint): void {
+    const transient = (this.#touch(address).transient ??= new Map());
+    const previous = transient.get(key) ?? 0n;
+    transient.set(key, value);
+    this.#undo.push(() => transient.set(key, previous));
+  }
+
+  transientKeys(address: Address): bigint[] {
+    return [...(this.#touched.get(address)?.transient?.keys() ?? [])];
+  }
+
+  isWarm(address: Address): boolean {
+    return this.#touched.get(address)?.warm ?? false;
+  }
+
+  /** Returns whether the account was cold. */
+  warmAccount(address: Address): boolean {
+    return this.#warm(this.#touch(address));
+  }
+
+  /** Returns whether the slot was cold. Its account is warmed with it, as on the node. */
+  warmSlot(address: Address, key: bigint): boolean {
+    this.warmAccount(address);
+    return this.#warm(this.#slot(address, key));
+  }
+
+  addLog(log: Log): void {
+    this.#logs.push(log);
+    this.#undo.push(() => this.#logs.pop());
+  }
+
+  /** Ties state that is kept elsewhere to this journal's checkpoints. */
+  onRevert(undo: () => void): void {
+    this.#undo.push(undo);
+  }
+
+  /** A point to revert to. One that is not needed is simply forgotten. */
+  checkpoint(): number {
+    return this.#undo.length;
+  }
+
+  /** Undoes all since the checkpoint: values, logs and warmth. */
+  revertTo(checkpoint: number): void {
+    while (this.#undo.length > checkpoint) this.#undo.pop()?.();
+  }
+
+  /** A journal that starts from this one's present values and leaves it alone. */
+  branch(): Journal {
+    const branch = new Journal(this);
+    for (const [address, { transient }] of this.#touched) {
+      if (transient) branch.#touch(address).transient = new Map(transient);
+    }
+    return branch;
+  }
+
+  /** Every address that is warm, with its warm slots. */
+  accessed(): Map<Address, bigint[]> {
+    const warm = [...this.#touched].filter(([, touched]) => touched.warm);
+    return new Map(
+      warm.map(([address, { slots }]) => [
+        address,
+        [...slots].filter(([, slot]) => slot.warm).map(([key]) => key),
+      ]),
+    );
+  }
+
+  changes(): StateChanges {
+    const accounts: AccountChange[] = [];
+    const slots: SlotChange[] = [];
+    for (const [address, touched] of this.#touched) {
+      const { account, original } = touched;
+      if (account !== undefined && account !== original) accounts.push({ address, account });
+      for (const [slot, { value, original }] of touched.slots) {
+        if (value !== original) slots.push({ address, slot, value });
+      }
+    }
+    return { accounts, slots };
+  }
+
+  #touch(address: Address): Touched {
+    let touched = this.#touched.get(address);
+    if (touched === undefined) this.#touched.set(address, (touched = new Touched()));
+    return touched;
+  }
+
+  #slot(address: Address, key: bigint): MutableSlot {
+    const { slots } = this.#touch(address);
+    let slot = slots.get(key);
+    if (slot === undefined) {
+      const value = this.#base.storage(address, key);
+      slots.set(key, (slot = { original: value, value, warm: false }));
+    }
+    return slot;
+  }
+
+  #warm(item: { warm: boolean }): boolean {
+    if (item.warm) return false;
+    item.warm = true;
+    this.#undo.push(() => (item.warm = false));
+    return true;
+  }
+}

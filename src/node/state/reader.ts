@@ -1,0 +1,50 @@
+import { type Address, type Hex, NO_BYTES } from "../../protocol/bytes.ts";
+import { keccakHex } from "../../protocol/keccak.ts";
+
+export interface Account {
+  readonly nonce: bigint;
+  /** Tempo has no native coin, so this is zero unless a simulation overrides it. */
+  readonly balance: bigint;
+  readonly code: Uint8Array;
+  readonly codeHash: Hex;
+}
+
+/** What an address that was never used reads as. */
+export const EMPTY_ACCOUNT: Account = {
+  nonce: 0n,
+  balance: 0n,
+  code: NO_BYTES,
+  codeHash: keccakHex(NO_BYTES),
+};
+
+export function isEmptyAccount({ nonce, balance, code }: Account): boolean {
+  return nonce === 0n && balance === 0n && code.length === 0;
+}
+
+export function withCode(account: Account, code: Uint8Array): Account {
+  return { ...account, code, codeHash: keccakHex(code) };
+}
+
+/** State at one moment. A reader that has yet to load a value throws, and the run starts again. */
+export interface StateReader {
+  account(address: Address): Account;
+  storage(address: Address, slot: bigint): bigint;
+}
+
+export const EMPTY_STATE: StateReader = { account: () => EMPTY_ACCOUNT, storage: () => 0n };
+
+export interface AccountChange {
+  readonly address: Address;
+  readonly account: Account;
+}
+
+export interface SlotChange {
+  readonly address: Address;
+  readonly slot: bigint;
+  readonly value: bigint;
+}
+
+export interface StateChanges {
+  readonly accounts: readonly AccountChange[];
+  readonly slots: readonly SlotChange[];
+}

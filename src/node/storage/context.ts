@@ -1,0 +1,109 @@
+import { type Address, type Hex, hexToBytes, wordCount } from "../../protocol/bytes.ts";
+import { GAS } from "../../protocol/gas.ts";
+import type { Rules } from "../../protocol/hardforks.ts";
+import { keccakHex } from "../../protocol/keccak.ts";
+import type { EventData } from "../../protocol/log.ts";
+import type { Journal } from "../state/journal.ts";
+import type { Account } from "../state/reader.ts";
+import type { BlockEnvironment, Environment } from "./environment.ts";
+import { OutOfGas } from "./failures.ts";
+import { type CreditHandling, writeSlot } from "./write-slot.ts";
+
+/**
+ * A precompile's only way to the state. Its gas is the sum of what it does here, so the order and
+ * the repeats of reads and writes matter.
+ */
+export class Context {
+  readonly env: Environment;
+  readonly rules: Rules;
+  readonly block: BlockEnvironment;
+  readonly journal: Journal;
+  gasLeft: number;
+  refund = 0;
+  credits: CreditHandling;
+
+  constructor(env: Environment, gas: number, credits: CreditHandling = "full") {
+    this.env = env;
+    this.rules = env.rules;
+    this.block = env.block;
+    this.journal = env.journal;
+    this.gasLeft = gas;
+    this.credits = credits;
+  }
+
+  /** For the protocol's own steps: free and without storage credits, but it warms what it touches. */
+  static unmetered(env: Environment): Context {
+    return new Context(env, Infinity, "off");
+  }
+
+  /** For explanations: sees the present state, costs nothing, warms nothing and keeps no write. */
+  peek(): Context {
+    return Context.unmetered({ ...this.env, journal: this.journal.branch() });
+  }
+
+  useGas(gas: number): void {
+    if (gas > this.gasLeft) throw new OutOfGas(gas, this.gasLeft);
+    this.gasLeft -= gas;
+  }
+
+  sload(address: Address, slot: bigint): bigint {
+    this.useGas(this.journal.warmSlot(address, slot) ? GAS.coldSlot : GAS.warmAccess);
+    return this.journal.storage(address, slot);
+  }
+
+  sstore(address: Address, slot: bigint, value: bigint): void {
+    if (this.rules.precompileStoreSentry && this.gasLeft <= GAS.storeSentry) {
+      throw new OutOfGas(GAS.storeSentry + 1, this.gasLeft);
+    }
+    const { gas, refund } = writeSlot(this.env, address, slot, value, this.credits);
+    this.useGas(gas);
+    this.refund += refund;
+  }
+
+  tload(address: Address, slot: bigint): bigint {
+    this.useGas(GAS.warmAccess);
+    return this.journal.transient(address, slot);
+  }
+
+  tstore(address: Address, slot: bigint, value: bigint): void {
+    this.useGas(GAS.warmAccess);
+    this.journal.setTransient(address, slot, value);
+  }
+
+  account(address: Address): Account {
+    this.useGas(this.journal.warmAccount(address) ? GAS.coldAccount : GAS.warmAccess);
+    return this.journal.account(address);
+  }
+
+  /** Gives an address the one byte of code that marks a precompile or a deployed token. */
+  markDeployed(address: Address): void {
+    this.useGas(GAS.codeByte);
+    this.journal.warmAccount(address);
+    this.journal.setCode(address, Uint8Array.of(0xef));
+  }
+
+  emit(address: Address, { topics, data }: EventData): void {
+    this.useGas(GAS.log + GAS.logTopic * topics.length + (GAS.logByte * (data.length - 2)) / 2);
+    this.journal.addLog({ address, topics, data });
+  }
+
+  /** A hash that is paid for. Hashing a storage slot is free. */
+  keccak(data: Uint8Array | Hex): Hex {
+    const bytes = typeof data === "string" ? hexToBytes(data) : data;
+    this.useGas(GAS.keccak + GAS.keccakWord * wordCount(bytes.length));
+    return keccakHex(bytes);
+  }
+}
+
+/** The context of a call to a precompile. */
+export class CallContext extends Context {
+  readonly caller: Address;
+  /** The precompile that was called; for a TIP-20, the token. */
+  readonly address: Address;
+
+  constructor(env: Environment, gas: number, caller: Address, address: Address) {
+    super(env, gas);
+    this.caller = caller;
+    this.address = address;
+  }
+}

@@ -1,0 +1,34 @@
+import type { Abi, AbiEvent, AbiParametersToPrimitiveTypes } from "abitype";
+
+import type { Hex } from "../bytes.ts";
+import { keccakText } from "../keccak.ts";
+import type { EventData } from "../log.ts";
+import { encodeParameters, encodeValue } from "./encode.ts";
+import { shapesOf, signatureOf } from "./shape.ts";
+
+export type EventEncoders<TheAbi extends Abi> = {
+  readonly [Event in Extract<TheAbi[number], AbiEvent> as Event["name"]]: (
+    ...args: Extract<AbiParametersToPrimitiveTypes<Event["inputs"]>, readonly unknown[]>
+  ) => EventData;
+};
+
+function encoderOf(event: AbiEvent): (...args: unknown[]) => EventData {
+  const unindexed = event.inputs.filter((input) => !input.indexed);
+  let topic: Hex | undefined;
+  return (...args) => {
+    const topics = [(topic ??= keccakText(signatureOf(event)))];
+    const values: unknown[] = [];
+    shapesOf(event.inputs).forEach((shape, i) => {
+      if (event.inputs[i]?.indexed) topics.push(`0x${encodeValue(shape, args[i])}`);
+      else values.push(args[i]);
+    });
+    return { topics, data: encodeParameters(unindexed, values) };
+  };
+}
+
+/** An encoder for each event of an ABI: `events.Transfer(from, to, amount)`. Topics must be one-word types. */
+export function eventsOf<const TheAbi extends Abi>(abi: TheAbi): EventEncoders<TheAbi> {
+  const events = abi.filter((item) => item.type === "event");
+  const encoders = events.map((event) => [event.name, encoderOf(event)]);
+  return Object.fromEntries(encoders) as EventEncoders<TheAbi>;
+}

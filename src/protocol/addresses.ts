@@ -1,0 +1,42 @@
+import type { Address } from "./bytes.ts";
+
+export const ZERO_ADDRESS: Address = "0x0000000000000000000000000000000000000000";
+
+export const ACCOUNT_KEYCHAIN: Address = "0xaaaaaaaa00000000000000000000000000000000";
+export const ADDRESS_REGISTRY: Address = "0xfdc0000000000000000000000000000000000000";
+export const CHANNEL_RESERVE: Address = "0x4d50500000000000000000000000000000000000";
+export const CURRENT_COMMITTEE: Address = "0xc077e00000000000000000000000000000000000";
+export const FEE_MANAGER: Address = "0xfeec000000000000000000000000000000000000";
+export const NONCE_MANAGER: Address = "0x4e4f4e4345000000000000000000000000000000";
+export const RECEIVE_POLICY_GUARD: Address = "0xb10c000000000000000000000000000000000000";
+export const SIGNATURE_VERIFIER: Address = "0x5165300000000000000000000000000000000000";
+export const STABLECOIN_DEX: Address = "0xdec0000000000000000000000000000000000000";
+export const STORAGE_CREDITS: Address = "0x1060000000000000000000000000000000000000";
+export const TIP20_FACTORY: Address = "0x20fc000000000000000000000000000000000000";
+export const TIP403_REGISTRY: Address = "0x403c000000000000000000000000000000000000";
+export const VALIDATOR_CONFIG: Address = "0xcccccccc00000000000000000000000000000000";
+export const VALIDATOR_CONFIG_V2: Address = "0xcccccccc00000000000000000000000000000001";
+export const ZONE_FACTORY: Address = "0x5af2000000000000000000000000000000000000";
+
+export const PATH_USD: Address = "0x20c0000000000000000000000000000000000000";
+
+/** The tokens of a development chain, by symbol. */
+export const GENESIS_TOKENS = {
+  pathUSD: PATH_USD,
+  AlphaUSD: "0x20c0000000000000000000000000000000000001",
+  BetaUSD: "0x20c0000000000000000000000000000000000002",
+  ThetaUSD: "0x20c0000000000000000000000000000000000003",
+} as const satisfies Record<string, Address>;
+
+/** The first 12 bytes of every TIP-20's address. */
+export const TOKEN_PREFIX = "0x20c000000000000000000000";
+
+/** Whether a lower-case address is in the range of TIP-20 tokens; none need be deployed there. */
+export function hasTokenPrefix(address: Address): boolean {
+  return address.startsWith(TOKEN_PREFIX);
+}
+
+/** TIP-1022: a master's 4-byte id, ten bytes of 0xfd, and a 6-byte tag. Takes lower case. */
+export function isVirtualAddress(address: Address): boolean {
+  return address.startsWith("fdfdfdfdfdfdfdfdfdfd", 10);
+}

@@ -1,0 +1,26 @@
+/** Prices that precompiles, opcodes and transactions share. */
+export const GAS = {
+  warmAccess: 100,
+  coldSlot: 2_100,
+  coldAccount: 2_600,
+  /** The first change, in a transaction, of a slot that was not zero. */
+  slotUpdate: 2_800,
+  /** TIP-1000. */
+  newSlot: 250_000,
+  newAccount: 250_000,
+  create: 500_000,
+  codeByte: 1_000,
+  /** TIP-1060: the part of a new slot's price that a credit covers. */
+  storageCredit: 245_000,
+  /** A storage write needs more than this left (EIP-2200). */
+  storeSentry: 2_300,
+  log: 375,
+  logTopic: 375,
+  logByte: 8,
+  keccak: 30,
+  keccakWord: 6,
+  ecrecover: 3_000,
+} as const;
+
+/** The most gas that a transaction may ask for. */
+export const TRANSACTION_GAS_CAP = 30_000_000;

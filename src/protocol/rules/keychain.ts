@@ -1,0 +1,1 @@
+export const keychainRules = {} as const;

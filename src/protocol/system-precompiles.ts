@@ -1,0 +1,35 @@
+import * as addresses from "./addresses.ts";
+import type { Address } from "./bytes.ts";
+import type { RuleName, Rules } from "./hardforks.ts";
+
+export interface SystemPrecompile {
+  readonly name: string;
+  /** The rule that brought it, unless it is older than every supported fork. */
+  readonly since?: RuleName;
+}
+
+/** Every precompile at a fixed address, which is all but the tokens. */
+export const SYSTEM_PRECOMPILES: ReadonlyMap<Address, SystemPrecompile> = new Map([
+  [addresses.ACCOUNT_KEYCHAIN, { name: "AccountKeychain" }],
+  [addresses.FEE_MANAGER, { name: "FeeManager" }],
+  [addresses.NONCE_MANAGER, { name: "NonceManager" }],
+  [addresses.STABLECOIN_DEX, { name: "StablecoinDEX" }],
+  [addresses.TIP20_FACTORY, { name: "TIP20Factory" }],
+  [addresses.TIP403_REGISTRY, { name: "TIP403Registry" }],
+  [addresses.VALIDATOR_CONFIG, { name: "ValidatorConfig" }],
+  [addresses.VALIDATOR_CONFIG_V2, { name: "ValidatorConfigV2" }],
+  [addresses.ADDRESS_REGISTRY, { name: "AddressRegistry", since: "virtualAddresses" }],
+  [addresses.SIGNATURE_VERIFIER, { name: "SignatureVerifier", since: "signatureVerifier" }],
+  [addresses.CHANNEL_RESERVE, { name: "TIP20ChannelReserve", since: "paymentChannels" }],
+  [addresses.RECEIVE_POLICY_GUARD, { name: "ReceivePolicyGuard", since: "receivePolicies" }],
+  [addresses.STORAGE_CREDITS, { name: "StorageCredits", since: "storageCredits" }],
+  [addresses.CURRENT_COMMITTEE, { name: "CurrentCommittee", since: "currentCommittee" }],
+  [addresses.ZONE_FACTORY, { name: "ZoneFactory", since: "zones" }],
+]);
+
+/** Whether one of Tempo's own precompiles answers at an address, at this hardfork. */
+export function isTempoPrecompile(address: Address, rules: Rules): boolean {
+  const system = SYSTEM_PRECOMPILES.get(address);
+  if (system === undefined) return addresses.hasTokenPrefix(address);
+  return system.since === undefined || rules[system.since];
+}
