@@ -3,6 +3,8 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 
+import "./extract-predeploys.mjs";
+
 const root = join(import.meta.dirname, "..");
 const modules = join(root, "test-fixtures", "node_modules");
 

@@ -1,0 +1,68 @@
+import { readFileSync } from "node:fs";
+
+import {
+  type Address,
+  concatHex,
+  type Hex,
+  hexToBytes,
+  wordToBytes,
+  wordToHex,
+} from "../../../protocol/bytes.ts";
+import { keccakHex, keccakText } from "../../../protocol/keccak.ts";
+import { type Account, EMPTY_ACCOUNT, type StateReader, withCode } from "../../state/reader.ts";
+import { CREATEX, createXCode } from "./createx.ts";
+import { HISTORY_CONTRACT, historyCode } from "./history.ts";
+
+const MULTICALL3: Address = "0xca11bde05977b3631167028862be2a173976ca11";
+const CREATE2_DEPLOYER: Address = "0x4e59b44847b379578588920ca78fbf26c0b4956c";
+const SAFE_DEPLOYER: Address = "0x914d7fec6aac8cd542e72bca78b30650d45643d7";
+const PERMIT2: Address = "0x000000000022d473030f116ddee9f6b43ac78ba3";
+
+/** Written by scripts/extract-predeploys.mjs. */
+function publishedCode(name: "multicall3" | "create2Deployer" | "permit2"): Uint8Array {
+  const file = new URL("../../../../generated/predeploys.json", import.meta.url);
+  const published: Record<typeof name, Hex> = JSON.parse(readFileSync(file, "utf8"));
+  return hexToBytes(published[name]);
+}
+
+/** Where Permit2's constructor puts its two immutables. */
+const CHAIN_ID_OFFSET = 6945;
+const DOMAIN_SEPARATOR_OFFSET = 6983;
+
+function permit2Code(chainId: bigint): Uint8Array {
+  const domain = concatHex(
+    keccakText("EIP712Domain(string name,uint256 chainId,address verifyingContract)"),
+    keccakText("Permit2"),
+    wordToHex(chainId),
+    wordToHex(BigInt(PERMIT2)),
+  );
+  const code = publishedCode("permit2");
+  code.set(wordToBytes(chainId), CHAIN_ID_OFFSET);
+  code.set(hexToBytes(keccakHex(domain)), DOMAIN_SEPARATOR_OFFSET);
+  return code;
+}
+
+const CODE = new Map<Address, (chainId: bigint) => Uint8Array>([
+  [MULTICALL3, () => publishedCode("multicall3")],
+  [CREATE2_DEPLOYER, () => publishedCode("create2Deployer")],
+  [SAFE_DEPLOYER, () => publishedCode("create2Deployer")],
+  [PERMIT2, permit2Code],
+  [CREATEX, createXCode],
+  [HISTORY_CONTRACT, historyCode],
+]);
+
+/** A state that holds only the ordinary contracts of Tempo's genesis, each loaded on first use. */
+export function predeployState(chainId: bigint): StateReader {
+  const loaded = new Map<Address, Account>();
+  return {
+    storage: () => 0n,
+    account(address) {
+      const load = CODE.get(address);
+      if (load === undefined) return EMPTY_ACCOUNT;
+      const account =
+        loaded.get(address) ?? withCode({ ...EMPTY_ACCOUNT, nonce: 1n }, load(chainId));
+      loaded.set(address, account);
+      return account;
+    },
+  };
+}
