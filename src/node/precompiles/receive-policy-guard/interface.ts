@@ -1,0 +1,6 @@
+import { eventsOf } from "../../../protocol/abi/events.ts";
+import { errorsOf } from "../../../protocol/abi/revert.ts";
+import { receivePolicyGuardAbi } from "../../../protocol/abis/receive-policy-guard.ts";
+
+export const errors = errorsOf(receivePolicyGuardAbi, "TIP1028 blocked transfers error");
+export const events = eventsOf(receivePolicyGuardAbi);

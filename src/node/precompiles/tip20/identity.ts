@@ -1,0 +1,60 @@
+import { hasTokenPrefix } from "../../../protocol/addresses.ts";
+import type { Address } from "../../../protocol/bytes.ts";
+import { formatAmount, printable, shortHex } from "../../../protocol/format.ts";
+import { SYSTEM_PRECOMPILES } from "../../../protocol/system-precompiles.ts";
+import type { Context } from "../../storage/context.ts";
+import { tip20Errors } from "./interface.ts";
+import { tip20 } from "./layout.ts";
+
+/** A symbol may be of any length; an explanation shows this much of it. */
+const SHOWN_SYMBOL_LENGTH = 32;
+
+/** Whether a TIP-20 is deployed there. An address in the tokens' range costs an account lookup. */
+export function isToken(ctx: Context, address: Address): boolean {
+  return hasTokenPrefix(address) && ctx.account(address).code.length > 0;
+}
+
+/** Checks the range alone, for free: no token need be deployed there. */
+export function requireTokenAddress(address: Address): void {
+  if (hasTokenPrefix(address)) return;
+  throw tip20Errors
+    .InvalidToken()
+    .because(`${address} is not a TIP-20 token: their addresses begin with 0x20c0`);
+}
+
+export function isUsd(ctx: Context, token: Address): boolean {
+  return tip20(ctx, token).currency.read() === "USD";
+}
+
+export function requireUsd(ctx: Context, token: Address): void {
+  requireTokenAddress(token);
+  if (!isUsd(ctx, token)) throw tip20Errors.InvalidCurrency().because(explainNotUsd(ctx, token));
+}
+
+/** Why a token does not count as a USD one. Free, like every `describe` function. */
+export function explainNotUsd(ctx: Context, token: Address): string {
+  const view = ctx.peek();
+  if (!isToken(view, token)) return explainNoToken(token);
+  const currency = printable(tip20(view, token).currency.read());
+  return `the currency of ${describeToken(ctx, token)} is "${currency}", not "USD"`;
+}
+
+export function explainNoToken(address: Address): string {
+  return `no TIP-20 token has been created at ${address}`;
+}
+
+/** `AlphaUSD`, or the address where there is no symbol. */
+export function describeToken(ctx: Context, token: Address): string {
+  const symbol = hasTokenPrefix(token) ? tip20(ctx.peek(), token).symbol.read() : "";
+  return printable(symbol.slice(0, SHOWN_SYMBOL_LENGTH)) || `token ${shortHex(token)}`;
+}
+
+/** `3.75 BetaUSD` */
+export function describeAmount(ctx: Context, token: Address, amount: bigint): string {
+  return `${formatAmount(amount)} ${describeToken(ctx, token)}`;
+}
+
+/** `0x1234…abcd`, or a precompile's name. */
+export function describeAccount(account: Address): string {
+  return SYSTEM_PRECOMPILES.get(account)?.name ?? shortHex(account);
+}

@@ -1,0 +1,6 @@
+import { eventsOf } from "../../../protocol/abi/events.ts";
+import { errorsOf } from "../../../protocol/abi/revert.ts";
+import { tip403RegistryAbi } from "../../../protocol/abis/tip403-registry.ts";
+
+export const errors = errorsOf(tip403RegistryAbi, "TIP403 registry error");
+export const events = eventsOf(tip403RegistryAbi);
