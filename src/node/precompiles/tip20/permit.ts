@@ -2,7 +2,13 @@
 import { parseAbiParameters } from "abitype";
 
 import { encodeParameters } from "../../../protocol/abi/encode.ts";
-import { type Address, concatHex, type Hex, hexToBytes, utf8ToBytes } from "../../../protocol/bytes.ts";
+import {
+  type Address,
+  concatHex,
+  type Hex,
+  hexToBytes,
+  utf8ToBytes,
+} from "../../../protocol/bytes.ts";
 import { formatTime, shortHex } from "../../../protocol/format.ts";
 import { GAS } from "../../../protocol/gas.ts";
 import { keccakText } from "../../../protocol/keccak.ts";

@@ -26,7 +26,9 @@ export function distributeReward(ctx: CallContext, amount: bigint): void {
   if (shares === 0n) {
     throw tip20Errors
       .NoOptedInSupply()
-      .because(`no holder of ${describeToken(ctx, token)} has opted in with \`setRewardRecipient\``);
+      .because(
+        `no holder of ${describeToken(ctx, token)} has opted in with \`setRewardRecipient\``,
+      );
   }
   const growth = checked(amount * REWARD_PRECISION) / shares;
   globalRewardPerToken.write(globalRewardPerToken.read() + growth);

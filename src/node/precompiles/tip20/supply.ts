@@ -66,7 +66,8 @@ export function mint(
     ctx.emit(token, tip20Events.TransferWithMemo(ZERO_ADDRESS, addressed, amount, memo));
   }
   ctx.emit(token, tip20Events.Mint(addressed, amount));
-  if (block) hold(ctx, block, { kind: InboundKind.mint, token, originator: issuer, to, amount, memo });
+  if (block)
+    hold(ctx, block, { kind: InboundKind.mint, token, originator: issuer, to, amount, memo });
   else logForwarding(ctx, token, to, amount);
 }
 

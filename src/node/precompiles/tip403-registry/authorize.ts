@@ -49,7 +49,8 @@ export function explainRefusal(ctx: Context, policyId: bigint, role: PolicyRole)
   const records = registry(ctx.peek()).policyRecords;
   const { base, compound } = records.at(policyId).read();
   const listId = base.type === PolicyType.compound ? compound[role] : policyId;
-  const place = listId === policyId ? "the token's policy" : `part of the token's policy ${policyId}`;
+  const place =
+    listId === policyId ? "the token's policy" : `part of the token's policy ${policyId}`;
   if (isBuiltIn(listId)) return `policy ${listId}, ${place}, rejects everyone`;
   return records.at(listId).base.read().type === PolicyType.whitelist
     ? `it is not on whitelist ${listId}, ${place}`
