@@ -1,0 +1,91 @@
+// Code for the instructions that stay inside the frame. Handlers and traces share it, and each
+// adds its own for the few that depend on the pc: PUSH, PC, JUMP and JUMPI.
+
+import { byOpcode, DUP1, opcodeAt, SWAP1 } from "../opcodes.ts";
+import { ARITHMETIC } from "./arithmetic.ts";
+import type { Block } from "./block.ts";
+import { exitCode, register, Site, SITE_SIZE } from "./layout.ts";
+import { Routine } from "./routines/signatures.ts";
+import * as i64 from "./wasm/expressions.ts";
+import { add, mul, shr, type Expr } from "./wasm/expressions.ts";
+import * as words from "./words.ts";
+import type { Word } from "./words.ts";
+
+type Generator = (block: Block) => void;
+
+const OPERATIONS = byOpcode(ARITHMETIC);
+
+const GENERATORS = byOpcode<Generator>({
+  JUMPDEST: () => {},
+  POP: (block) => block.drop(),
+  PUSH0: (block) => block.push([]),
+  GAS: (block) => block.push([block.gasLeft()]),
+  MSIZE: (block) => block.push([register("memorySize")]),
+  CODESIZE: (block) => block.push([register("codeSize")]),
+  CALLDATASIZE: (block) => block.push([register("calldataSize")]),
+
+  // A word of zeros follows the calldata.
+  CALLDATALOAD: (block) => {
+    const offset = i64.min(block.popSize(), register("calldataSize"));
+    block.push(words.loadBigEndian(block.fn, block.fn.let(add(register("calldataBase"), offset))));
+  },
+
+  MLOAD: (block) => block.push(words.loadBigEndian(block.fn, block.memory(block.popSize(), 32n))),
+  MSTORE: (block) =>
+    words.storeBigEndian(block.fn, block.memory(block.popSize(), 32n), block.pop()),
+  MSTORE8: (block) => {
+    const address = block.memory(block.popSize(), 1n);
+    block.fn.emit(i64.store(8, address, 0, words.limb(block.pop(), 0)));
+  },
+  MCOPY: (block) => {
+    const [to, from, length] = [block.popSize(), block.popSize(), block.popSize()];
+    block.useGas(perWord(length, 3n));
+    block.fn.emit(i64.copyBytes(block.memory(to, length), block.memory(from, length), length));
+  },
+
+  KECCAK256: (block) => {
+    const [offset, length] = [block.popSize(), block.popSize()];
+    block.useGas(perWord(length, 6n));
+    block.push(block.fn.call(Routine.keccak, block.memory(offset, length), length));
+  },
+
+  EXP: (block) => {
+    const [base, exponent] = [block.pop(), block.pop()];
+    block.useGas(mul(i64.sub(32n, shr(words.leadingZeros(exponent), 3n)), 50n));
+    // Unoptimised Solidity reaches a packed field through 256 ** its offset.
+    const bytes = words.saturate(block.fn, exponent);
+    if (words.toConstant(base) === 256n) {
+      block.push(words.shiftLeft(block.fn, [1n], block.fn.let(i64.shl(bytes, 3n))));
+    } else {
+      block.push(block.fn.call(Routine.power, ...base, ...exponent));
+    }
+  },
+});
+
+function perWord(length: Expr, price: bigint): Expr {
+  return mul(shr(add(length, 31n), 5n), price);
+}
+
+/** Undefined for an instruction that depends on the pc or needs JavaScript. */
+export function generatorFor(byte: number): Generator | undefined {
+  if (byte >= DUP1 && byte < SWAP1) return (block) => block.duplicate(byte - DUP1);
+  if (byte >= SWAP1 && byte < SWAP1 + 16) return (block) => block.swap(byte - SWAP1 + 1);
+  const operation = OPERATIONS[byte];
+  if (operation === undefined) return GENERATORS[byte];
+  return (block) => {
+    const [a = [], b = [], c = []] = Array.from({ length: opcodeAt(byte).inputs }, () =>
+      block.pop(),
+    );
+    block.push(operation(block.fn, a, b, c));
+  };
+}
+
+export function siteAddress(pc: Expr): Expr {
+  return add(register("sitesBase"), mul(pc, BigInt(SITE_SIZE)));
+}
+
+/** Where a jump to a target that is only known at run time goes: the target, or an `Exit`. */
+export function checkedJump(block: Block, target: Word): Expr {
+  const pc = block.fn.let(i64.min(words.saturate(block.fn, target), register("codeSize")));
+  return i64.select(i64.load(8, siteAddress(pc), Site.isJumpTarget), pc, exitCode("invalidJump"));
+}

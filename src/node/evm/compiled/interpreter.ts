@@ -1,0 +1,189 @@
+import { type Address, bytesToHex, MAX_UINT64 } from "../../../protocol/bytes.ts";
+import { type Ending, Frame, type Host, type Instruction, type Interpreter } from "../frame.ts";
+import { STOPPED } from "../frame.ts";
+import { Halt } from "../halts.ts";
+import { copyToMemory } from "../instructions/environment.ts";
+import { HOST_INSTRUCTIONS } from "../instructions/index.ts";
+import { byOpcode, STACK_LIMIT } from "../opcodes.ts";
+import type { FrameInfo, HaltReason } from "../types.ts";
+import { Exit, PROGRAMS_END, Register, WORD_SIZE } from "./layout.ts";
+import { Machine } from "./machine.ts";
+import type { Program } from "./program.ts";
+
+/** Translating an instruction costs about as much as interpreting it this many times. */
+const HOT_AFTER = 300;
+
+const INSTRUCTIONS = byOpcode<Instruction>({
+  ...HOST_INSTRUCTIONS,
+  CALLDATACOPY: (frame) => copyToMemory(frame, frame.info.input),
+  CODECOPY: (frame) => copyToMemory(frame, frame.info.code),
+  STOP: () => STOPPED,
+  RETURN: (frame) => ({ status: "success", output: frame.popBytes() }),
+  REVERT: (frame) => ({ status: "revert", output: frame.popBytes() }),
+});
+
+const HALTS = new Map<number, HaltReason>([
+  [Exit.outOfGas, "outOfGas"],
+  [Exit.invalidJump, "invalidJump"],
+  [Exit.stackUnderflow, "stackUnderflow"],
+  [Exit.stackOverflow, "stackOverflow"],
+]);
+
+const TWO_TO_32 = 2 ** 32;
+
+/** Runs bytecode in WebAssembly: interpreted at first, and compiled where it proves hot. */
+export function compiledInterpreter(hotAfter = HOT_AFTER): Interpreter {
+  const machine = new Machine(hotAfter);
+  // The latest frame at each depth. That of a new frame's caller is still running.
+  const frameEnds: (() => number)[] = [];
+  return (host, info) => {
+    const base = frameEnds[info.depth - 1]?.() ?? PROGRAMS_END;
+    const frame = new CompiledFrame(host, info, machine, base);
+    frameEnds.length = info.depth;
+    frameEnds.push(() => frame.end);
+    return frame;
+  };
+}
+
+/** Between two runs of the machine, the frame's state is in these fields, not in the registers. */
+class CompiledFrame extends Frame {
+  readonly #machine: Machine;
+  readonly #calldataBase: number;
+  readonly #stackBase: number;
+  readonly #memoryBase: number;
+  #stackTop: number;
+  #pc = 0;
+  #program: Program;
+  #generation: number;
+
+  constructor(host: Host, info: FrameInfo, machine: Machine, base: number) {
+    super(host, info);
+    this.#machine = machine;
+    this.#program = machine.load(info.code, info.codeHash);
+    this.#generation = machine.generation;
+    this.#calldataBase = base;
+    this.#stackBase = base + (Math.ceil(info.input.length / WORD_SIZE) + 1) * WORD_SIZE;
+    this.#stackTop = this.#stackBase;
+    this.#memoryBase = this.#stackBase + STACK_LIMIT * WORD_SIZE;
+
+    machine.reserve(this.#memoryBase);
+    machine.bytes.set(info.input, base);
+    machine.bytes.fill(0, base + info.input.length, this.#stackBase);
+  }
+
+  /** The first address that this frame does not use. */
+  get end(): number {
+    return this.#memoryBase + this.memorySize;
+  }
+
+  async run(): Promise<Ending> {
+    for (;;) {
+      const outcome = this.#runUntilWait();
+      if (!(outcome instanceof Promise)) return outcome;
+      await outcome;
+    }
+  }
+
+  pop(): bigint {
+    const { view } = this.#machine;
+    const at = (this.#stackTop -= WORD_SIZE);
+    const low = view.getBigUint64(at, true);
+    if (this.#isZero(at + 8, at + WORD_SIZE)) return low;
+    const upper = (view.getBigUint64(at + 24, true) << 64n) | view.getBigUint64(at + 16, true);
+    return (((upper << 64n) | view.getBigUint64(at + 8, true)) << 64n) | low;
+  }
+
+  override popNumber(): number {
+    const at = (this.#stackTop -= WORD_SIZE);
+    return this.#isZero(at + 8, at + WORD_SIZE) ? this.#readNumber(at) : 2 ** 64;
+  }
+
+  override popAddress(): Address {
+    const at = (this.#stackTop -= WORD_SIZE);
+    return bytesToHex(this.#machine.bytes.subarray(at, at + 20).reverse());
+  }
+
+  push(word: bigint): void {
+    const { view } = this.#machine;
+    const at = this.#stackTop;
+    const isWide = word > MAX_UINT64;
+    view.setBigUint64(at, word, true);
+    view.setBigUint64(at + 8, isWide ? word >> 64n : 0n, true);
+    view.setBigUint64(at + 16, isWide ? word >> 128n : 0n, true);
+    view.setBigUint64(at + 24, isWide ? word >> 192n : 0n, true);
+    this.#stackTop += WORD_SIZE;
+  }
+
+  protected memoryView(offset: number, length: number): Uint8Array {
+    const start = this.#memoryBase + offset;
+    return this.#machine.bytes.subarray(start, start + length);
+  }
+
+  protected growMemory(size: number): void {
+    this.#machine.reserve(this.#memoryBase + size);
+    this.#machine.bytes.fill(0, this.end, this.#memoryBase + size);
+  }
+
+  /** Runs until the code ends or has to wait for another frame. */
+  #runUntilWait(): Ending | Promise<void> {
+    this.#takeOverMachine();
+    for (;;) {
+      const exit = this.#runMachine();
+      if (exit === Exit.hot) {
+        this.#machine.compile(this.#program, this.#pc);
+        this.#takeOverMachine();
+        continue;
+      }
+      const instruction = exit === Exit.host && INSTRUCTIONS[this.info.code[this.#pc++] ?? 0];
+      if (!instruction) throw new Halt(HALTS.get(exit) ?? "invalidOpcode");
+      const outcome = instruction(this);
+      if (outcome !== undefined) return outcome;
+    }
+  }
+
+  /** Sets the registers that only another frame, or the emptying of the cache, can change. */
+  #takeOverMachine(): void {
+    const machine = this.#machine;
+    if (this.#generation !== machine.generation) {
+      this.#program = machine.load(this.info.code, this.info.codeHash);
+      this.#generation = machine.generation;
+    }
+    const { view } = machine;
+    view.setInt32(Register.stackBase, this.#stackBase, true);
+    view.setInt32(Register.memoryBase, this.#memoryBase, true);
+    view.setInt32(Register.calldataBase, this.#calldataBase, true);
+    view.setInt32(Register.calldataSize, this.info.input.length, true);
+    view.setInt32(Register.codeBase, this.#program.codeBase, true);
+    view.setInt32(Register.codeSize, this.info.code.length, true);
+    view.setInt32(Register.sitesBase, this.#program.sitesBase, true);
+  }
+
+  /** Returns an `Exit`. */
+  #runMachine(): number {
+    const before = this.#machine.view;
+    before.setUint32(Register.gas, this.gasLeft >>> 0, true);
+    before.setUint32(Register.gas + 4, this.gasLeft / TWO_TO_32, true);
+    before.setInt32(Register.pc, this.#pc, true);
+    before.setInt32(Register.stackTop, this.#stackTop, true);
+    before.setInt32(Register.memorySize, this.memorySize, true);
+    this.#machine.run();
+    const { view } = this.#machine;
+    this.gasLeft = this.#readNumber(Register.gas);
+    this.#pc = view.getInt32(Register.pc, true);
+    this.#stackTop = view.getInt32(Register.stackTop, true);
+    this.memorySize = view.getInt32(Register.memorySize, true);
+    return view.getInt32(Register.exit, true);
+  }
+
+  #readNumber(at: number): number {
+    const { view } = this.#machine;
+    return view.getUint32(at, true) + view.getUint32(at + 4, true) * TWO_TO_32;
+  }
+
+  #isZero(start: number, end: number): boolean {
+    const { view } = this.#machine;
+    let bits = 0;
+    for (let at = start; at < end; at += 4) bits |= view.getInt32(at, true);
+    return bits === 0;
+  }
+}

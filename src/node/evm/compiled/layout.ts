@@ -1,0 +1,85 @@
+// The one linear memory that all bytecode runs in:
+//
+//   registers | scratch | programs | frame 0: calldata, stack, memory | frame 1 ...
+//
+// Only the innermost frame runs, so its memory can grow at the end.
+
+import { constant, load, store, type Code, type Expr } from "./wasm/expressions.ts";
+
+export const WORD_SIZE = 32;
+
+/** Addresses of the 64-bit registers that describe the running frame. */
+export const Register = {
+  /** May go below zero: gas is checked when a block has run, which nothing outside can see. */
+  gas: 0,
+  pc: 8,
+  /** Why the machine stopped: an `Exit`. */
+  exit: 16,
+  stackBase: 24,
+  /** The first free slot. A word is four little-endian limbs, the lowest first. */
+  stackTop: 32,
+  memoryBase: 40,
+  memorySize: 48,
+  calldataBase: 56,
+  calldataSize: 64,
+  codeBase: 72,
+  codeSize: 80,
+  sitesBase: 88,
+  /** How often an instruction is interpreted before a trace is compiled from it. */
+  hotAfter: 96,
+} as const;
+
+export function register(name: keyof typeof Register): Expr {
+  return load(64, 0n, Register[name]);
+}
+
+export function setRegister(name: keyof typeof Register, value: Expr): Code {
+  return store(64, 0n, Register[name], value);
+}
+
+/** A handler or trace returns the next pc, or one of these. */
+export const Exit = {
+  /** The instruction at pc needs JavaScript. Its static gas is paid and its stack is checked. */
+  host: -1,
+  /** The instruction at pc has become worth compiling. */
+  hot: -2,
+  outOfGas: -3,
+  invalidJump: -4,
+  stackUnderflow: -5,
+  stackOverflow: -6,
+} as const;
+
+export function exitCode(name: keyof typeof Exit): Expr {
+  return constant(Exit[name]);
+}
+
+/** Working space of the routines. */
+export const Scratch = {
+  dividend: 256,
+  divisor: 384,
+  quotient: 448,
+  keccakBlock: 576,
+  keccakRounds: 768,
+} as const;
+
+/** Beside its code, a program has one record for each byte. These are the offsets of its fields. */
+export const Site = {
+  /** 16 bits: the table slot to run here, or zero while the instruction is being counted. */
+  slot: 0,
+  /** 16 bits. */
+  visits: 2,
+  /** 16 bits, signed: how much more often a JUMPI has jumped than not. */
+  bias: 4,
+  /** 8 bits. */
+  isJumpTarget: 6,
+} as const;
+export const SITE_SIZE = 8;
+
+/** The table holds nothing at zero, then a handler for each opcode, then the traces. */
+export const FIRST_HANDLER = 1;
+export const FIRST_TRACE = FIRST_HANDLER + 256;
+export const TABLE_SIZE = FIRST_TRACE + 4096;
+
+export const PROGRAMS_START = 1024;
+/** Room for about 150 contracts of the largest size. Pages cost nothing until they are touched. */
+export const PROGRAMS_END = 32 * 2 ** 20;

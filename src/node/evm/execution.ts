@@ -1,0 +1,224 @@
+import { RLP } from "@ethereumjs/rlp";
+
+import {
+  type Address,
+  concatHex,
+  equalBytes,
+  type Hex,
+  MAX_UINT64,
+  NO_BYTES,
+  wordToHex,
+} from "../../protocol/bytes.ts";
+import { formatCount } from "../../protocol/format.ts";
+import { GAS } from "../../protocol/gas.ts";
+import { keccakHex } from "../../protocol/keccak.ts";
+import type { Precompile } from "../precompiles/define.ts";
+import { callPrecompile } from "../precompiles/dispatch.ts";
+import { precompileAt } from "../precompiles/registry.ts";
+import { type Account, EMPTY_ACCOUNT } from "../state/reader.ts";
+import { delegateOf, moveBalance, noteCreation } from "./accounts.ts";
+import { ethereumPrecompileAt, runEthereumPrecompile } from "./ethereum-precompiles.ts";
+import type {
+  CallRequest,
+  CreateRequest,
+  Ending,
+  Frame,
+  Host,
+  Interpreter,
+  Parent,
+} from "./frame.ts";
+import { describeFrame, Halt, halted, MAX_CODE_SIZE } from "./halts.ts";
+import type { EvmEnvironment, EvmOptions, FrameInfo, HaltReason, Result } from "./types.ts";
+
+const MAX_DEPTH = 1024;
+
+// The interpreters keep their frames in one place, which all chains of a process share.
+let lastInLine: Promise<unknown> = Promise.resolve();
+
+function inTurn<T>(work: () => Promise<T>): Promise<T> {
+  const turn = lastInLine.then(work);
+  lastInLine = turn.catch(() => undefined);
+  return turn;
+}
+
+/** The frames of one message: what happens before and after each runs, for either interpreter. */
+export class Execution implements Host {
+  readonly env: EvmEnvironment;
+  readonly options: EvmOptions;
+  readonly #loadInterpreter: () => Promise<Interpreter>;
+
+  constructor(env: EvmEnvironment, options: EvmOptions, load: () => Promise<Interpreter>) {
+    this.env = env;
+    this.options = options;
+    this.#loadInterpreter = load;
+  }
+
+  call(parent: Parent, { kind, target, value, input, gas }: CallRequest): Promise<Result> {
+    const { journal, rules } = this.env;
+    const tempoPrecompile = precompileAt(target, rules);
+    const precompile = tempoPrecompile?.name ?? ethereumPrecompileAt(target);
+    const { code, codeHash } = precompile === undefined ? this.#runnable(target) : EMPTY_ACCOUNT;
+    const info: FrameInfo = {
+      kind,
+      depth: parent.info.depth + 1,
+      from: kind === "delegatecall" ? parent.info.from : parent.info.to,
+      to: kind === "delegatecall" || kind === "callcode" ? parent.info.to : target,
+      codeAddress: target,
+      value: kind === "delegatecall" ? parent.info.value : value,
+      gas,
+      isStatic: parent.info.isStatic || kind === "staticcall",
+      input,
+      code,
+      codeHash,
+      precompile,
+      callerGasLeft: parent.gasLeft,
+    };
+    return this.#frame(info, this.#refusal(info, value), () => {
+      moveBalance(journal, info.from, info.to, value);
+      if (tempoPrecompile !== undefined) return this.#runPrecompile(info, tempoPrecompile);
+      return precompile === undefined ? this.#runCode(info) : runEthereumPrecompile(info);
+    });
+  }
+
+  async create(parent: Parent, { initCode, value, salt, gas }: CreateRequest): Promise<Result> {
+    const { journal } = this.env;
+    const creator = parent.info.to;
+    const { nonce } = journal.account(creator);
+    const codeHash = keccakHex(initCode);
+    const address = lastTwentyBytes(
+      salt === undefined
+        ? keccakHex(RLP.encode([creator, nonce]))
+        : keccakHex(concatHex("0xff", creator, wordToHex(salt), codeHash)),
+    );
+    const info: FrameInfo = {
+      kind: salt === undefined ? "create" : "create2",
+      depth: parent.info.depth + 1,
+      from: creator,
+      to: address,
+      codeAddress: address,
+      value,
+      gas,
+      isStatic: false,
+      input: NO_BYTES,
+      code: initCode,
+      codeHash,
+      precompile: undefined,
+      callerGasLeft: parent.gasLeft,
+    };
+    const refusal =
+      this.#refusal(info, value) ?? (nonce < MAX_UINT64 ? undefined : "nonceOverflow");
+    if (refusal === undefined) {
+      // These two outlast a failure of the creation.
+      journal.setNonce(creator, nonce + 1n);
+      journal.warmAccount(address);
+    }
+    const result = await this.#frame(info, refusal, () => this.#deploy(info));
+    return { ...result, createdAddress: address };
+  }
+
+  /** The account whose code runs when `address` is called. */
+  #runnable(address: Address): Account {
+    const account = this.env.journal.account(address);
+    const delegate = delegateOf(account.code);
+    if (delegate === undefined) return account;
+    this.env.journal.warmAccount(delegate);
+    return this.env.journal.account(delegate);
+  }
+
+  #refusal({ depth, from }: FrameInfo, sent: bigint): HaltReason | undefined {
+    if (depth > MAX_DEPTH) return "callTooDeep";
+    return sent > 0n && this.env.journal.account(from).balance < sent ? "outOfFunds" : undefined;
+  }
+
+  async #frame(
+    info: FrameInfo,
+    refusal: HaltReason | undefined,
+    run: () => Result | Promise<Result>,
+  ): Promise<Result> {
+    const { journal } = this.env;
+    const { observer } = this.options;
+    observer?.enter?.(info, journal.logs);
+    const checkpoint = journal.checkpoint();
+    let result: Result;
+    try {
+      result = refusal === undefined ? await run() : halted(info, new Halt(refusal), info.gas);
+    } catch (error) {
+      result = halted(info, error);
+    }
+    if (result.status !== "success") journal.revertTo(checkpoint);
+    observer?.exit?.(info, result, journal.logs);
+    return result;
+  }
+
+  #runPrecompile(info: FrameInfo, precompile: Precompile): Result {
+    const result = callPrecompile(this.env, precompile, {
+      caller: info.from,
+      address: info.codeAddress,
+      data: info.input,
+      gas: info.gas,
+      isStatic: info.isStatic,
+      isDelegated: info.to !== info.codeAddress,
+    });
+    if (result.status === "halt") return halted(info, result.failure);
+    if (result.status === "success") return result;
+    return { ...result, explanation: result.failure.explanation };
+  }
+
+  #runCode(info: FrameInfo): Result | Promise<Result> {
+    if (info.code.length === 0) {
+      return { status: "success", gasLeft: info.gas, refund: 0, output: NO_BYTES };
+    }
+    const interpret = async (): Promise<Result> => {
+      // Waiting here also unwinds the JavaScript stack, which 1,024 nested frames would overflow.
+      const interpreter = await this.#loadInterpreter();
+      const frame = interpreter(this, info);
+      return resultOf(frame, await frame.run());
+    };
+    return info.depth === 0 ? inTurn(interpret) : interpret();
+  }
+
+  async #deploy(info: FrameInfo): Promise<Result> {
+    const { journal } = this.env;
+    const { nonce, code: presentCode } = journal.account(info.to);
+    if (nonce !== 0n || presentCode.length > 0) throw new Halt("addressCollision");
+    noteCreation(journal, info.to);
+    journal.setNonce(info.to, 1n);
+    moveBalance(journal, info.from, info.to, info.value);
+
+    const result = await this.#runCode(info);
+    if (result.status !== "success") return result;
+    const size = result.output.length;
+    if (size > MAX_CODE_SIZE && !this.options.unlimitedCodeSize) {
+      throw new Halt("codeTooLarge", `it has ${formatCount(size)}`);
+    }
+    if (result.output[0] === 0xef) throw new Halt("codeStartsWithEf");
+    const price = size * GAS.codeByte;
+    if (price > result.gasLeft) {
+      const cost = `${formatCount(size)} bytes of code cost ${formatCount(price)} on Tempo`;
+      throw new Halt("outOfGas", `${cost}, and ${formatCount(result.gasLeft)} was left`);
+    }
+    // Copied, so that the state does not keep a whole pooled buffer alive.
+    journal.setCode(info.to, new Uint8Array(result.output));
+    return { ...result, gasLeft: result.gasLeft - price };
+  }
+}
+
+function lastTwentyBytes(hash: Hex): Address {
+  return `0x${hash.slice(-40)}`;
+}
+
+function resultOf(frame: Frame, { status, output }: Ending): Result {
+  const { gasLeft, lastResult: last } = frame;
+  if (status === "success") return { status, output, gasLeft, refund: frame.refund };
+
+  const reverted = { status, output, gasLeft, refund: 0 };
+  if (last === undefined || last.status === "success") return reverted;
+  if (equalBytes(last.output, output)) {
+    return { ...reverted, failure: last.failure, explanation: last.explanation };
+  }
+  // The contract put an error of its own in place of the one that it got.
+  const cause = [last.failure?.message, last.explanation].filter(Boolean).join(": ");
+  if (cause === "") return reverted;
+  const explanation = `${describeFrame(frame.info)} reverted after its last call failed: ${cause}`;
+  return { ...reverted, explanation };
+}

@@ -1,0 +1,89 @@
+// Instructions that start another frame or give an account up.
+
+import { NO_BYTES } from "../../../protocol/bytes.ts";
+import { GAS } from "../../../protocol/gas.ts";
+import { isEmptyAccount } from "../../state/reader.ts";
+import { accessAccount, delegateOf, selfDestruct } from "../accounts.ts";
+import { type CallRequest, type Frame, type Instruction, STOPPED } from "../frame.ts";
+import { Halt, MAX_INIT_CODE_SIZE } from "../halts.ts";
+import type { OpcodeName } from "../opcodes.ts";
+import type { Result } from "../types.ts";
+
+const VALUE_TRANSFER_GAS = 9_000;
+const STIPEND = 2_300;
+const INIT_CODE_WORD_GAS = 2;
+
+export const CALL_INSTRUCTIONS: Partial<Record<OpcodeName, Instruction>> = {
+  CALL: (frame) => call(frame, "call"),
+  CALLCODE: (frame) => call(frame, "callcode"),
+  DELEGATECALL: (frame) => call(frame, "delegatecall"),
+  STATICCALL: (frame) => call(frame, "staticcall"),
+  CREATE: (frame) => create(frame, "create"),
+  CREATE2: (frame) => create(frame, "create2"),
+
+  SELFDESTRUCT: (frame) => {
+    frame.requireWritable();
+    const { journal } = frame.env;
+    const heir = frame.popAddress();
+    if (accessAccount(journal, heir) === GAS.coldAccount) frame.useGas(GAS.coldAccount);
+    const hasValue = journal.account(frame.info.to).balance > 0n;
+    if (hasValue && isEmptyAccount(journal.account(heir))) frame.useGas(GAS.newAccount);
+    selfDestruct(journal, frame.info.to, heir);
+    return STOPPED;
+  },
+};
+
+async function call(frame: Frame, kind: CallRequest["kind"]): Promise<void> {
+  const { journal } = frame.env;
+  const [requestedGas, target] = [frame.popNumber(), frame.popAddress()];
+  const value = kind === "call" || kind === "callcode" ? frame.pop() : 0n;
+  if (kind === "call" && value > 0n) frame.requireWritable();
+  const input = frame.popBytes();
+  const [outputOffset, outputLength] = [frame.popNumber(), frame.popNumber()];
+  frame.memory(outputOffset, outputLength);
+
+  frame.useGas(accessAccount(journal, target) + (value > 0n ? VALUE_TRANSFER_GAS : 0));
+  const account = journal.account(target);
+  if (kind === "call" && value > 0n && isEmptyAccount(account)) frame.useGas(GAS.newAccount);
+  const delegate = delegateOf(account.code);
+  if (delegate !== undefined) frame.useGas(accessAccount(journal, delegate));
+
+  const gas = forwardGas(frame, requestedGas) + (value > 0n ? STIPEND : 0);
+  const result = await frame.host.call(frame, { kind, target, value, input, gas });
+  resume(frame, result, result.output);
+  const copied = Math.min(outputLength, result.output.length);
+  if (copied > 0) frame.memory(outputOffset, copied).set(result.output.subarray(0, copied));
+  frame.push(result.status === "success" ? 1n : 0n);
+}
+
+async function create(frame: Frame, kind: "create" | "create2"): Promise<void> {
+  frame.requireWritable();
+  const [value, offset, length] = [frame.pop(), frame.popNumber(), frame.popNumber()];
+  const salt = kind === "create2" ? frame.pop() : undefined;
+  if (length > MAX_INIT_CODE_SIZE && !frame.host.options.unlimitedCodeSize) {
+    throw new Halt("initCodeTooLarge");
+  }
+  frame.useWordGas(length, INIT_CODE_WORD_GAS + (kind === "create2" ? GAS.keccakWord : 0));
+  const initCode = new Uint8Array(frame.memory(offset, length));
+  frame.useGas(GAS.create);
+
+  const gas = forwardGas(frame, Infinity);
+  const result = await frame.host.create(frame, { initCode, value, salt, gas });
+  const isCreated = result.status === "success";
+  resume(frame, result, isCreated ? NO_BYTES : result.output);
+  frame.push(isCreated ? BigInt(result.createdAddress ?? 0) : 0n);
+}
+
+/** EIP-150: a frame keeps a 64th of its gas. */
+function forwardGas(frame: Frame, requested: number): number {
+  const gas = Math.min(requested, frame.gasLeft - Math.floor(frame.gasLeft / 64));
+  frame.gasLeft -= gas;
+  return gas;
+}
+
+function resume(frame: Frame, result: Result, returnData: Uint8Array): void {
+  frame.gasLeft += result.gasLeft;
+  frame.refund += result.refund;
+  frame.returnData = returnData;
+  frame.lastResult = result;
+}

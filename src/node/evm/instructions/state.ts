@@ -1,0 +1,50 @@
+// Instructions that work on the running contract's own storage and logs.
+
+import { bytesToHex, wordToHex } from "../../../protocol/bytes.ts";
+import { GAS } from "../../../protocol/gas.ts";
+import { writeSlot } from "../../storage/write-slot.ts";
+import type { Instruction } from "../frame.ts";
+import { Halt } from "../halts.ts";
+import type { OpcodeName } from "../opcodes.ts";
+
+export const STATE_INSTRUCTIONS: Partial<Record<OpcodeName, Instruction>> = {
+  SLOAD: (frame) => {
+    const { journal } = frame.env;
+    const key = frame.pop();
+    const slot = journal.slot(frame.info.to, key);
+    const isCold = !slot.warm && journal.warmSlot(frame.info.to, key);
+    frame.useGas(isCold ? GAS.coldSlot : GAS.warmAccess);
+    frame.push(slot.value);
+  },
+  SSTORE: (frame) => {
+    frame.requireWritable();
+    if (frame.gasLeft <= GAS.storeSentry) throw new Halt("outOfGas");
+    const { gas, refund } = writeSlot(frame.env, frame.info.to, frame.pop(), frame.pop());
+    frame.useGas(gas);
+    frame.refund += refund;
+  },
+
+  TLOAD: (frame) => frame.push(frame.env.journal.transient(frame.info.to, frame.pop())),
+  TSTORE: (frame) => {
+    frame.requireWritable();
+    frame.env.journal.setTransient(frame.info.to, frame.pop(), frame.pop());
+  },
+
+  LOG0: log(0),
+  LOG1: log(1),
+  LOG2: log(2),
+  LOG3: log(3),
+  LOG4: log(4),
+};
+
+function log(topicCount: number): Instruction {
+  return (frame) => {
+    frame.requireWritable();
+    const data = frame.memory(frame.popNumber(), frame.popNumber());
+    const topics = Array.from({ length: topicCount }, () => wordToHex(frame.pop()));
+    const price = GAS.log + GAS.logTopic * topicCount + GAS.logByte * data.length;
+    if (price > frame.gasLeft) throw new Halt("outOfGas");
+    frame.gasLeft -= price;
+    frame.env.journal.addLog({ address: frame.info.to, topics, data: bytesToHex(data) });
+  };
+}
