@@ -3,13 +3,27 @@ import type { Address } from "../../protocol/bytes.ts";
 import type { Rules } from "../../protocol/hardforks.ts";
 import { isTempoPrecompile } from "../../protocol/system-precompiles.ts";
 import type { Precompile } from "./define.ts";
+import { accountKeychain } from "./account-keychain/index.ts";
+import { addressRegistry } from "./address-registry/index.ts";
+import { nonceManager } from "./nonce/index.ts";
+import { receivePolicyGuard } from "./receive-policy-guard/index.ts";
 import { storageCreditsPrecompile } from "./storage-credits/index.ts";
+import { tip20Factory } from "./tip20-factory/index.ts";
+import { tip20Token } from "./tip20/index.ts";
+import { tip403Registry } from "./tip403-registry/index.ts";
 
-const IMPLEMENTATIONS = new Map<Address, Precompile>([
+const AT_FIXED_ADDRESSES = new Map<Address, Precompile>([
+  [addresses.ACCOUNT_KEYCHAIN, accountKeychain],
+  [addresses.ADDRESS_REGISTRY, addressRegistry],
+  [addresses.NONCE_MANAGER, nonceManager],
+  [addresses.RECEIVE_POLICY_GUARD, receivePolicyGuard],
   [addresses.STORAGE_CREDITS, storageCreditsPrecompile],
+  [addresses.TIP20_FACTORY, tip20Factory],
+  [addresses.TIP403_REGISTRY, tip403Registry],
 ]);
 
 /** The Tempo precompile that answers at an address, at this hardfork. */
 export function precompileAt(address: Address, rules: Rules): Precompile | undefined {
-  return isTempoPrecompile(address, rules) ? IMPLEMENTATIONS.get(address) : undefined;
+  if (addresses.hasTokenPrefix(address)) return tip20Token;
+  return isTempoPrecompile(address, rules) ? AT_FIXED_ADDRESSES.get(address) : undefined;
 }
