@@ -74,7 +74,7 @@ function build({ rules, chainId, accounts }: GenesisOptions): StateReader {
   setUpFees(ctx, admin, holders);
 
   world.commit(journal.changes());
-  return world;
+  return world.at(world.version);
 }
 
 const CACHED_STATES = 16;
