@@ -1,0 +1,31 @@
+import type { Address, Hex } from "../../../protocol/bytes.ts";
+import { keccakHex } from "../../../protocol/keccak.ts";
+import type { Context } from "../../storage/context.ts";
+import { checked } from "../../storage/failures.ts";
+import { describeToken } from "../tip20/identity.ts";
+
+export const RATE_SCALE = 10_000n;
+/** Validator tokens paid out for each user token of a fee. */
+export const FEE_RATE = 9_970n;
+/** Validator tokens asked for each user token that is bought back out of a pool. */
+export const REBALANCE_RATE = 9_985n;
+/** Shares of a pool's first deposit that belong to no one. */
+export const LOCKED_SHARES = 1_000n;
+
+const ADDRESS_PADDING = "00".repeat(12);
+
+/** A pool works in one direction, so the order of the tokens matters. */
+export function poolId(userToken: Address, validatorToken: Address): Hex {
+  return keccakHex(
+    `0x${ADDRESS_PADDING}${userToken.slice(2)}${ADDRESS_PADDING}${validatorToken.slice(2)}`,
+  );
+}
+
+/** What one pool pays out for a fee. */
+export function convertFee(amount: bigint): bigint {
+  return checked(amount * FEE_RATE) / RATE_SCALE;
+}
+
+export function describePool(ctx: Context, userToken: Address, validatorToken: Address): string {
+  return `the fee pool from ${describeToken(ctx, userToken)} to ${describeToken(ctx, validatorToken)}`;
+}
