@@ -30,7 +30,7 @@ export function ethereumPrecompileAt(address: Address): string | undefined {
   return NAMES.get(address);
 }
 
-/** Throws `Halt` or `OutOfGas` for a halt. */
+/** Throws `FrameHalt` or `OutOfGas` for a halt. */
 export async function runEthereumPrecompile(frame: FrameInfo): Promise<Result> {
   const { runStockPrecompile } = await import("./reference/precompiles.ts");
   return { status: "success", refund: 0, ...(await runStockPrecompile(frame)) };

@@ -27,7 +27,7 @@ import type {
   Interpreter,
   Parent,
 } from "./frame.ts";
-import { describeFrame, Halt, halted, MAX_CODE_SIZE } from "./halts.ts";
+import { describeFrame, FrameHalt, halted, MAX_CODE_SIZE } from "./halts.ts";
 import type { EvmEnvironment, EvmOptions, FrameInfo, HaltReason, Result } from "./types.ts";
 
 const MAX_DEPTH = 1024;
@@ -141,7 +141,7 @@ export class Execution implements Host {
     const checkpoint = journal.checkpoint();
     let result: Result;
     try {
-      result = refusal === undefined ? await run() : halted(info, new Halt(refusal), info.gas);
+      result = refusal === undefined ? await run() : halted(info, new FrameHalt(refusal), info.gas);
     } catch (error) {
       result = halted(info, error);
     }
@@ -180,7 +180,7 @@ export class Execution implements Host {
   async #deploy(info: FrameInfo): Promise<Result> {
     const { journal } = this.env;
     const { nonce, code: presentCode } = journal.account(info.to);
-    if (nonce !== 0n || presentCode.length > 0) throw new Halt("addressCollision");
+    if (nonce !== 0n || presentCode.length > 0) throw new FrameHalt("addressCollision");
     noteCreation(journal, info.to);
     journal.setNonce(info.to, 1n);
     moveBalance(journal, info.from, info.to, info.value);
@@ -189,13 +189,13 @@ export class Execution implements Host {
     if (result.status !== "success") return result;
     const size = result.output.length;
     if (size > MAX_CODE_SIZE && !this.options.unlimitedCodeSize) {
-      throw new Halt("codeTooLarge", `it has ${formatCount(size)}`);
+      throw new FrameHalt("codeTooLarge", `it has ${formatCount(size)}`);
     }
-    if (result.output[0] === 0xef) throw new Halt("codeStartsWithEf");
+    if (result.output[0] === 0xef) throw new FrameHalt("codeStartsWithEf");
     const price = size * GAS.codeByte;
     if (price > result.gasLeft) {
       const cost = `${formatCount(size)} bytes of code cost ${formatCount(price)} on Tempo`;
-      throw new Halt("outOfGas", `${cost}, and ${formatCount(result.gasLeft)} was left`);
+      throw new FrameHalt("outOfGas", `${cost}, and ${formatCount(result.gasLeft)} was left`);
     }
     // Copied, so that the state does not keep a whole pooled buffer alive.
     journal.setCode(info.to, new Uint8Array(result.output));

@@ -1,6 +1,6 @@
 import { type Address, NO_BYTES, wordCount, wordToAddress } from "../../protocol/bytes.ts";
 import { OutOfGas } from "../storage/failures.ts";
-import { Halt } from "./halts.ts";
+import { FrameHalt } from "./halts.ts";
 import type { EvmEnvironment, EvmOptions, FrameInfo, FrameKind, Result } from "./types.ts";
 
 /** A memory of this size would cost over 5 × 10^11 gas, so refusing more changes no real run. */
@@ -70,7 +70,7 @@ export abstract class Frame {
     this.gasLeft = info.gas;
   }
 
-  /** Throws `Halt` or `OutOfGas` for a halt. */
+  /** Throws `FrameHalt` or `OutOfGas` for a halt. */
   abstract run(): Promise<Ending>;
   abstract pop(): bigint;
   abstract push(word: bigint): void;
@@ -95,12 +95,12 @@ export abstract class Frame {
 
   /** Charges `price` for each word that `length` bytes take. */
   useWordGas(length: number, price: number): void {
-    if (wordCount(length) * price > this.gasLeft) throw new Halt("outOfGas");
+    if (wordCount(length) * price > this.gasLeft) throw new FrameHalt("outOfGas");
     this.gasLeft -= wordCount(length) * price;
   }
 
   requireWritable(): void {
-    if (this.info.isStatic) throw new Halt("staticStateChange");
+    if (this.info.isStatic) throw new FrameHalt("staticStateChange");
   }
 
   /** Pays for the memory to hold a range, and returns a short-lived view of that range. */
@@ -120,7 +120,7 @@ export abstract class Frame {
   #expandMemory(end: number): void {
     const words = wordCount(end);
     const price = memoryPrice(words) - memoryPrice(this.memorySize / 32);
-    if (price > this.gasLeft || end > MEMORY_LIMIT) throw new Halt("outOfGas");
+    if (price > this.gasLeft || end > MEMORY_LIMIT) throw new FrameHalt("outOfGas");
     this.gasLeft -= price;
     this.growMemory(words * 32);
     this.memorySize = words * 32;

@@ -1,15 +1,15 @@
 import { NO_BYTES } from "../../protocol/bytes.ts";
 import { formatCount, shortHex } from "../../protocol/format.ts";
 import { GAS } from "../../protocol/gas.ts";
-import { OutOfGas } from "../storage/failures.ts";
+import { Halt, OutOfGas } from "../storage/failures.ts";
 import type { FrameInfo, HaltReason, Result } from "./types.ts";
 
 /** EIP-170 and EIP-3860. */
 export const MAX_CODE_SIZE = 24_576;
 export const MAX_INIT_CODE_SIZE = 2 * MAX_CODE_SIZE;
 
-/** Ends the running frame. `detail` adds to the reason's own sentence. */
-export class Halt extends Error {
+/** A halt with a named reason. `detail` adds to the reason's own sentence. */
+export class FrameHalt extends Halt {
   readonly reason: HaltReason;
   readonly detail: string | undefined;
 
@@ -32,7 +32,7 @@ const WHAT_HAPPENED: Record<HaltReason, string> = {
   codeTooLarge: `returned more than the ${formatCount(MAX_CODE_SIZE)} bytes of code that a contract may have`,
   codeStartsWithEf: "returned code that starts with 0xef, which EIP-3541 reserves",
   addressCollision: "could not start, because that address is in use",
-  precompileFailed: "refused its input",
+  precompileFailed: "refused the call",
   callTooDeep: "could not start more than 1,024 calls deep",
   outOfFunds: "was sent native value, which nobody on Tempo holds",
   nonceOverflow: "could not start, because its creator has no nonce left",
@@ -47,11 +47,17 @@ export function describeFrame({ kind, precompile, codeAddress }: FrameInfo): str
 
 /** The result of a frame that `error` ended. Rethrows what is not a halt. */
 export function halted(frame: FrameInfo, error: unknown, gasLeft = 0): Result {
-  const halt = error instanceof OutOfGas ? new Halt("outOfGas", describeShortfall(error)) : error;
-  if (!(halt instanceof Halt)) throw error;
+  const halt = named(error);
   const detail = halt.detail === undefined ? "" : `: ${halt.detail}`;
   const explanation = `${describeFrame(frame)} ${WHAT_HAPPENED[halt.reason]}${detail}`;
   return { status: "halt", halt: halt.reason, gasLeft, refund: 0, output: NO_BYTES, explanation };
+}
+
+function named(error: unknown): FrameHalt {
+  if (error instanceof FrameHalt) return error;
+  if (error instanceof OutOfGas) return new FrameHalt("outOfGas", describeShortfall(error));
+  if (error instanceof Halt) return new FrameHalt("precompileFailed", error.message);
+  throw error;
 }
 
 /** Small charges are not named: which of them comes last says nothing. */

@@ -96,6 +96,8 @@ export interface Step {
   readonly pc: number;
   readonly opcode: number;
   readonly gasLeft: number;
+  /** What this frame and its finished calls have earned. */
+  readonly refund: number;
   readonly frame: FrameInfo;
   /** A copy, with the top last. */
   stack(): bigint[];

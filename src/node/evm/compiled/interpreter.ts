@@ -1,7 +1,7 @@
 import { type Address, bytesToHex, MAX_UINT64 } from "../../../protocol/bytes.ts";
 import { type Ending, Frame, type Host, type Instruction, type Interpreter } from "../frame.ts";
 import { STOPPED } from "../frame.ts";
-import { Halt } from "../halts.ts";
+import { FrameHalt } from "../halts.ts";
 import { copyToMemory } from "../instructions/environment.ts";
 import { HOST_INSTRUCTIONS } from "../instructions/index.ts";
 import { byOpcode, STACK_LIMIT } from "../opcodes.ts";
@@ -135,7 +135,7 @@ class CompiledFrame extends Frame {
         continue;
       }
       const instruction = exit === Exit.host && INSTRUCTIONS[this.info.code[this.#pc++] ?? 0];
-      if (!instruction) throw new Halt(HALTS.get(exit) ?? "invalidOpcode");
+      if (!instruction) throw new FrameHalt(HALTS.get(exit) ?? "invalidOpcode");
       const outcome = instruction(this);
       if (outcome !== undefined) return outcome;
     }

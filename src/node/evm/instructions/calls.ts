@@ -5,7 +5,7 @@ import { GAS } from "../../../protocol/gas.ts";
 import { isEmptyAccount } from "../../state/reader.ts";
 import { accessAccount, delegateOf, selfDestruct } from "../accounts.ts";
 import { type CallRequest, type Frame, type Instruction, STOPPED } from "../frame.ts";
-import { Halt, MAX_INIT_CODE_SIZE } from "../halts.ts";
+import { FrameHalt, MAX_INIT_CODE_SIZE } from "../halts.ts";
 import type { OpcodeName } from "../opcodes.ts";
 import type { Result } from "../types.ts";
 
@@ -61,7 +61,7 @@ async function create(frame: Frame, kind: "create" | "create2"): Promise<void> {
   const [value, offset, length] = [frame.pop(), frame.popNumber(), frame.popNumber()];
   const salt = kind === "create2" ? frame.pop() : undefined;
   if (length > MAX_INIT_CODE_SIZE && !frame.host.options.unlimitedCodeSize) {
-    throw new Halt("initCodeTooLarge");
+    throw new FrameHalt("initCodeTooLarge");
   }
   frame.useWordGas(length, INIT_CODE_WORD_GAS + (kind === "create2" ? GAS.keccakWord : 0));
   const initCode = new Uint8Array(frame.memory(offset, length));

@@ -3,7 +3,7 @@
 import { type Account, isEmptyAccount } from "../../state/reader.ts";
 import { accessAccount } from "../accounts.ts";
 import type { Frame, Instruction } from "../frame.ts";
-import { Halt } from "../halts.ts";
+import { FrameHalt } from "../halts.ts";
 import type { OpcodeName } from "../opcodes.ts";
 
 const BLOCK_HASH_WINDOW = 256n;
@@ -58,7 +58,8 @@ function popAccount(frame: Frame): Account {
 /** Pops where to, where from and how much. Past its end a source reads as zeros, or halts. */
 export function copyToMemory(frame: Frame, source: Uint8Array, end?: "bounded"): void {
   const [to, from, length] = [frame.popNumber(), frame.popNumber(), frame.popNumber()];
-  if (end === "bounded" && from + length > source.length) throw new Halt("returnDataOutOfBounds");
+  if (end === "bounded" && from + length > source.length)
+    throw new FrameHalt("returnDataOutOfBounds");
   frame.useWordGas(length, 3);
   const target = frame.memory(to, length);
   const present = source.subarray(from, from + length);

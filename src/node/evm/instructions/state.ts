@@ -4,7 +4,7 @@ import { bytesToHex, wordToHex } from "../../../protocol/bytes.ts";
 import { GAS } from "../../../protocol/gas.ts";
 import { writeSlot } from "../../storage/write-slot.ts";
 import type { Instruction } from "../frame.ts";
-import { Halt } from "../halts.ts";
+import { FrameHalt } from "../halts.ts";
 import type { OpcodeName } from "../opcodes.ts";
 
 export const STATE_INSTRUCTIONS: Partial<Record<OpcodeName, Instruction>> = {
@@ -18,7 +18,7 @@ export const STATE_INSTRUCTIONS: Partial<Record<OpcodeName, Instruction>> = {
   },
   SSTORE: (frame) => {
     frame.requireWritable();
-    if (frame.gasLeft <= GAS.storeSentry) throw new Halt("outOfGas");
+    if (frame.gasLeft <= GAS.storeSentry) throw new FrameHalt("outOfGas");
     const { gas, refund } = writeSlot(frame.env, frame.info.to, frame.pop(), frame.pop());
     frame.useGas(gas);
     frame.refund += refund;
@@ -43,7 +43,7 @@ function log(topicCount: number): Instruction {
     const data = frame.memory(frame.popNumber(), frame.popNumber());
     const topics = Array.from({ length: topicCount }, () => wordToHex(frame.pop()));
     const price = GAS.log + GAS.logTopic * topicCount + GAS.logByte * data.length;
-    if (price > frame.gasLeft) throw new Halt("outOfGas");
+    if (price > frame.gasLeft) throw new FrameHalt("outOfGas");
     frame.gasLeft -= price;
     frame.env.journal.addLog({ address: frame.info.to, topics, data: bytesToHex(data) });
   };

@@ -2,7 +2,7 @@ import { EVMError, type EVM, type EVMOpts, getOpcodesForHF } from "@ethereumjs/e
 
 import { type Ending, Frame, type Host, type Instruction, type Interpreter } from "../frame.ts";
 import { memoryPrice } from "../frame.ts";
-import { Halt } from "../halts.ts";
+import { FrameHalt } from "../halts.ts";
 import { HOST_INSTRUCTIONS } from "../instructions/index.ts";
 import { byOpcode, opcodeAt, STACK_LIMIT } from "../opcodes.ts";
 import type { FrameInfo, HaltReason } from "../types.ts";
@@ -48,8 +48,8 @@ export async function referenceInterpreter(): Promise<Interpreter> {
 function toCustomOpcode(opcode: number, instruction: Instruction): CustomOpcode {
   const { name, gas, inputs, outputs } = opcodeAt(opcode);
   const logicFunction = (state: RunState): Promise<void> => {
-    if (state.stack.length < inputs) throw new Halt("stackUnderflow");
-    if (state.stack.length - inputs + outputs > STACK_LIMIT) throw new Halt("stackOverflow");
+    if (state.stack.length < inputs) throw new FrameHalt("stackUnderflow");
+    if (state.stack.length - inputs + outputs > STACK_LIMIT) throw new FrameHalt("stackOverflow");
     return innermost().execute(instruction, state);
   };
   return { opcode, opcodeName: name, baseFee: gas, logicFunction };
@@ -69,7 +69,7 @@ function withStepHook(evm: EVM, customOpcodes: CustomOpcode[]): CustomOpcode[] {
       logicFunction: entry.opHandler,
       gasFunction: async (state, gas, common) => {
         innermost().reportStep(state);
-        if (isInvalid) throw new Halt("invalidOpcode");
+        if (isInvalid) throw new FrameHalt("invalidOpcode");
         return dynamicGas ? await entry.gasHandler(state, gas, common) : gas;
       },
     };
@@ -97,7 +97,7 @@ class ReferenceFrame extends Frame {
     if (exceptionError === undefined) return { status: "success", output: returnValue };
     if (exceptionError.error === STOCK.REVERT) return { status: "revert", output: returnValue };
     const reason = HALTS.find(([start]) => exceptionError.error.startsWith(start))?.[1];
-    if (reason !== undefined) throw new Halt(reason);
+    if (reason !== undefined) throw new FrameHalt(reason);
     throw new Error(`The reference interpreter failed: ${exceptionError.error}`);
   }
 
@@ -118,6 +118,7 @@ class ReferenceFrame extends Frame {
       pc: state.programCounter,
       opcode: this.info.code[state.programCounter] ?? 0,
       gasLeft: Number(state.gasLeft),
+      refund: this.refund,
       frame: this.info,
       stack: () => state.stack.getStack(),
       memory: () => state.memory.read(0, Number(state.memoryWordCount) * 32, true),

@@ -1,6 +1,6 @@
 import { EVMError } from "@ethereumjs/evm";
 
-import { Halt } from "../halts.ts";
+import { FrameHalt } from "../halts.ts";
 import type { FrameInfo, Result } from "../types.ts";
 import { createStockEvm } from "./stock.ts";
 
@@ -20,7 +20,7 @@ export async function runStockPrecompile(
     common: evm.common,
     _EVM: evm,
   });
-  if (exceptionError?.error === EVMError.errorMessages.OUT_OF_GAS) throw new Halt("outOfGas");
-  if (exceptionError !== undefined) throw new Halt("precompileFailed");
+  if (exceptionError?.error === EVMError.errorMessages.OUT_OF_GAS) throw new FrameHalt("outOfGas");
+  if (exceptionError !== undefined) throw new FrameHalt("precompileFailed");
   return { output: returnValue, gasLeft: frame.gas - Number(executionGasUsed) };
 }

@@ -1,0 +1,74 @@
+import { callTracer, selectorTracer } from "./calls.ts";
+import { prestateTracer } from "./prestate.ts";
+import { structLogTracer } from "./struct-logs.ts";
+import { TraceError, type Tracer } from "./tracer.ts";
+
+export { TraceError, type Tracer, type TraceSummary } from "./tracer.ts";
+
+type Settings = ReadonlyMap<string, unknown>;
+
+const TRACERS = new Map<unknown, (config: Settings) => Tracer>([
+  [
+    "callTracer",
+    (config) =>
+      callTracer({ onlyTopCall: flag(config, "onlyTopCall"), withLog: flag(config, "withLog") }),
+  ],
+  [
+    "prestateTracer",
+    (config) =>
+      prestateTracer({
+        diffMode: flag(config, "diffMode"),
+        code: !flag(config, "disableCode"),
+        storage: !flag(config, "disableStorage"),
+      }),
+  ],
+  ["4byteTracer", selectorTracer],
+  ["noopTracer", () => ({ result: () => ({}) })],
+]);
+
+/**
+ * The tracer that the last parameter of `debug_traceTransaction` or `debug_traceCall` asks for.
+ * It serves one run. Throws `TraceError` on bad options, as its hooks do past the size limit.
+ */
+export function createTracer(options: unknown): Tracer {
+  const settings = settingsOf(options, "The trace options");
+  const name = settings.get("tracer") ?? "";
+  if (name === "") return structLogsFor(settings);
+  const create = TRACERS.get(name);
+  if (create === undefined) {
+    const known = [...TRACERS.keys()].join(", ");
+    throw new TraceError(
+      `Unknown tracer ${JSON.stringify(name)}. Use one of ${known}, or none for struct logs.`,
+    );
+  }
+  return create(settingsOf(settings.get("tracerConfig"), "tracerConfig"));
+}
+
+function structLogsFor(settings: Settings): Tracer {
+  const limit = settings.get("limit") ?? 0;
+  if (typeof limit !== "number" || !Number.isSafeInteger(limit) || limit < 0) {
+    throw new TraceError("The trace option limit must be a whole number, zero or more.");
+  }
+  // Older clients ask for the two costly parts by not disabling them.
+  const wanted = (part: string): boolean =>
+    flag(settings, `enable${part}`, !flag(settings, `disable${part}`, true));
+  return structLogTracer({
+    stack: !flag(settings, "disableStack"),
+    storage: !flag(settings, "disableStorage"),
+    memory: wanted("Memory"),
+    returnData: wanted("ReturnData"),
+    limit,
+  });
+}
+
+function settingsOf(value: unknown, name: string): Settings {
+  const object = value ?? {};
+  if (typeof object === "object" && !Array.isArray(object)) return new Map(Object.entries(object));
+  throw new TraceError(`${name} must be an object.`);
+}
+
+function flag(settings: Settings, name: string, fallback = false): boolean {
+  const value = settings.get(name) ?? fallback;
+  if (typeof value === "boolean") return value;
+  throw new TraceError(`The trace option ${name} must be true or false.`);
+}

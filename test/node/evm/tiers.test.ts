@@ -1,0 +1,137 @@
+// The compiled tier against the stock interpreter. EVM_FUZZ_RUNS=20000 makes this a long run, and
+// EVM_FUZZ_SEED moves it to other programs.
+
+import assert from "node:assert/strict";
+import { describe, it } from "node:test";
+
+import { opcodeAt } from "../../../src/node/evm/opcodes.ts";
+import { wordToHex } from "../../../src/protocol/bytes.ts";
+import { assemble, RETURN_TOP } from "../../support/evm/bytecode.ts";
+import { ARITHMETIC, Dice, randomProgram } from "../../support/evm/random-programs.ts";
+import { A, B, C, run, stateWith, TIERS } from "../../support/evm/run.ts";
+
+const RUNS = Number(process.env.EVM_FUZZ_RUNS ?? 150);
+const FIRST_SEED = Number(process.env.EVM_FUZZ_SEED ?? 1);
+
+function seeds(count: number): number[] {
+  return Array.from({ length: Math.ceil(count) }, (_, index) => FIRST_SEED + index);
+}
+
+async function outcome(state, settings) {
+  const { status, halt, output, gasLeft, refund, journal } = await run(state, settings);
+  const { logs } = journal;
+  return { status, halt, output, gasLeft, refund, logs, changes: journal.changes() };
+}
+
+/** Runs a message on every tier, and on the eager one until its traces have replaced its handlers. */
+async function assertAgreement(state, settings, label: string) {
+  const expected = await outcome(state, { ...settings, tier: TIERS.reference });
+  for (const name of ["handlers", "traces", "traces", "traces"]) {
+    const actual = await outcome(state, { ...settings, tier: TIERS[name] });
+    // An instruction that lacks both gas and operands may be stopped for either.
+    const reasons = new Set([actual.halt, expected.halt]);
+    const isEither =
+      reasons.has("outOfGas") && (reasons.has("stackUnderflow") || reasons.has("stackOverflow"));
+    if (isEither) actual.halt = expected.halt;
+    assert.deepEqual(actual, expected, `${label}, on ${name}`);
+  }
+  return expected;
+}
+
+function randomWorld(seed: number) {
+  const dice = new Dice(seed);
+  const others = ["0x2", "0x4", "0xdead", "0x1060000000000000000000000000000000000000"];
+  const state = stateWith({
+    [A]: {
+      code: randomProgram(dice, { addresses: [B, B, C, ...others] }),
+      balance: 2n,
+      storage: { 1: 1n },
+    },
+    [B]: randomProgram(dice, { addresses: others }),
+    [C]: Buffer.from(`ef0100${B.slice(2)}`, "hex"),
+  });
+  return { state, data: dice.bytes(dice.below(200)), hardfork: dice.pick(["T3", "T12"]), dice };
+}
+
+describe("the compiled tier agrees with the stock interpreter", () => {
+  it("on random programs, which between them run every opcode", async () => {
+    const unseen = new Set(Array.from({ length: 256 }, (_, byte) => opcodeAt(byte).name));
+    const observer = { step: ({ opcode }) => unseen.delete(opcodeAt(opcode).name) };
+    for (const seed of seeds(RUNS)) {
+      const { state, data, hardfork, dice } = randomWorld(seed);
+      const gas = 3_000_000;
+      const { gasLeft } = await assertAgreement(state, { data, hardfork, gas }, `seed ${seed}`);
+      const short = dice.below(gas - gasLeft);
+      await assertAgreement(state, { data, hardfork, gas: short }, `seed ${seed}, gas ${short}`);
+      if (unseen.size === 0) continue;
+      await run(state, { data, gas, tier: TIERS.reference, options: { observer } });
+    }
+    assert.deepEqual([...unseen], []);
+  });
+
+  it("when gas runs out at each instruction in turn", async () => {
+    for (const seed of seeds(RUNS / 75)) {
+      const { state, data } = randomWorld(seed);
+      const spent = new Set<number>();
+      const step = ({ frame, gasLeft }) => frame.depth === 0 && spent.add(3_000_000 - gasLeft);
+      await run(state, {
+        data,
+        gas: 3_000_000,
+        tier: TIERS.reference,
+        options: { observer: { step } },
+      });
+      for (const gas of [...spent].slice(1, 400)) {
+        await assertAgreement(state, { data, gas: gas - 1 }, `seed ${seed}, gas ${gas - 1}`);
+      }
+    }
+  });
+
+  for (const { name, inputs } of ARITHMETIC) {
+    it(`on ${name} of edge operands, known early or late`, async () => {
+      for (const seed of seeds(RUNS / 75)) {
+        const dice = new Dice(seed * 256 + name.length);
+        const words = Array.from({ length: 300 }, () => dice.word());
+        const operand = (index: number) =>
+          dice.oneIn(3) ? words[index] : [32 * index, "CALLDATALOAD"];
+        const cases = Array.from({ length: 100 }, (_, index) => [
+          Array.from({ length: inputs }, (_, position) => operand(3 * index + position)),
+          [name, 32 * index, "MSTORE"],
+        ]);
+        const data = Buffer.from(words.map((word) => wordToHex(word).slice(2)).join(""), "hex");
+        const state = stateWith({ [A]: assemble(cases, "MSIZE 0 RETURN") });
+        const { status } = await assertAgreement(state, { data }, `seed ${seed}`);
+        assert.equal(status, "success");
+      }
+    });
+  }
+
+  it("on KECCAK256 of every length round its block size", async () => {
+    const code = assemble(`CALLDATASIZE 0 0 CALLDATACOPY 300
+      next: DUP1 1 KECCAK256 0 MLOAD XOR 0 MSTORE 1 SWAP1 SUB DUP1 @next JUMPI
+      0 0 KECCAK256 0 MLOAD XOR ${RETURN_TOP}`);
+    const data = new Dice(1).bytes(301);
+    const { status } = await assertAgreement(stateWith({ [A]: code }), { data }, "hashes");
+    assert.equal(status, "success");
+  });
+
+  it("on each opcode at both limits of the stack", async () => {
+    for (let byte = 0; byte < 256; byte++) {
+      const { name, inputs, outputs } = opcodeAt(byte);
+      const heights = [
+        inputs - 1,
+        inputs,
+        ...(outputs > inputs && byte % 4 === 0 ? [1023, 1024] : []),
+      ];
+      for (const height of heights.filter((each) => each >= 0)) {
+        const code = assemble("JUMPDEST JUMPDEST", Array(height).fill(0), Uint8Array.of(byte));
+        const { halt } = await assertAgreement(
+          stateWith({ [A]: code }),
+          {},
+          `${name} on ${height}`,
+        );
+        assert.equal(halt === "stackUnderflow", height < inputs);
+        assert.equal(halt === "stackOverflow", height === 1024);
+      }
+    }
+  });
+});
