@@ -117,13 +117,12 @@ describe("the compiled tier agrees with the stock interpreter", () => {
   it("on each opcode at both limits of the stack", async () => {
     for (let byte = 0; byte < 256; byte++) {
       const { name, inputs, outputs } = opcodeAt(byte);
-      const heights = [
-        inputs - 1,
-        inputs,
-        ...(outputs > inputs && byte % 4 === 0 ? [1023, 1024] : []),
-      ];
+      const heights = [inputs - 1, inputs, ...(outputs > inputs ? [1023, 1024] : [])];
       for (const height of heights.filter((each) => each >= 0)) {
-        const code = assemble("JUMPDEST JUMPDEST", Array(height).fill(0), Uint8Array.of(byte));
+        // Sixteen words a turn, until 1,008 are there.
+        const fill = ["more:", Array(16).fill(0), "MSIZE MLOAD POP 2016 MSIZE LT @more JUMPI"];
+        const words = height > 1008 ? [fill, Array(height - 1008).fill(0)] : Array(height).fill(0);
+        const code = assemble("JUMPDEST JUMPDEST", words, Uint8Array.of(byte));
         const { halt } = await assertAgreement(
           stateWith({ [A]: code }),
           {},
