@@ -57,7 +57,7 @@ export function parseSignature(bytes: Uint8Array): Signature | undefined {
 
   const inner = parsePrimitiveSignature(bytes.subarray(KEYCHAIN_HEADER_LENGTH));
   if (inner === undefined) return undefined;
-  const account = bytesToHex(bytes.subarray(1, KEYCHAIN_HEADER_LENGTH));
+  const account = bytesToHex(bytes, 1, KEYCHAIN_HEADER_LENGTH);
   return { type: "keychain", version, account, inner };
 }
 
@@ -76,7 +76,7 @@ export function parsePrimitiveSignature(bytes: Uint8Array): PrimitiveSignature |
   }
   if (bytes[0] === KeyType.webAuthn && length >= P256_FIELDS_LENGTH && length <= MAX_WEBAUTHN_LENGTH) {
     const fields = bytes.length - P256_FIELDS_LENGTH;
-    return { type: KeyType.webAuthn, ...p256FieldsAt(bytes, fields), data: bytes.slice(1, fields) };
+    return { type: KeyType.webAuthn, ...p256FieldsAt(bytes, fields), data: bytes.subarray(1, fields) };
   }
   return undefined;
 }
@@ -105,7 +105,7 @@ export function primitiveOf(signature: Signature): PrimitiveSignature {
 }
 
 /** The y parity in a `v` of 0 or 1, of 27 or 28, or of EIP-155. */
-export function parityOf(v: bigint): number | undefined {
+function parityOf(v: bigint): number | undefined {
   if (v <= 1n) return Number(v);
   return v === 27n || v === 28n || v >= 35n ? Number((v + 1n) % 2n) : undefined;
 }
@@ -120,5 +120,5 @@ function p256FieldsAt(bytes: Uint8Array, offset: number): P256Fields {
 }
 
 function wordAt(bytes: Uint8Array, offset: number): bigint {
-  return bytesToBigInt(bytes.subarray(offset, offset + 32));
+  return bytesToBigInt(bytes, offset, offset + 32);
 }
