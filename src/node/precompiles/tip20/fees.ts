@@ -5,7 +5,7 @@ import { chargeFee, refundFee as restoreLimit } from "../account-keychain/spendi
 import { trackBalanceChange } from "./accrual.ts";
 import { requireNotPaused } from "./checks.ts";
 import { tip20Events } from "./interface.ts";
-import { credit, debit } from "./ledger.ts";
+import { credit, debit, noteHeldFee } from "./ledger.ts";
 
 /** Moves the most that a transaction can cost to the fee manager, without a log. */
 export function prechargeFee(ctx: Context, token: Address, payer: Address, amount: bigint): void {
@@ -14,6 +14,7 @@ export function prechargeFee(ctx: Context, token: Address, payer: Address, amoun
   trackBalanceChange(ctx, token, payer, -amount);
   debit(ctx, token, payer, amount);
   credit(ctx, token, FEE_MANAGER, amount);
+  noteHeldFee(ctx, token, payer, amount);
 }
 
 /** Logs the fee and returns the rest, even if the transaction has just paused the token. */

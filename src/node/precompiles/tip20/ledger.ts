@@ -9,14 +9,30 @@ import { tip20Errors, tip20Events } from "./interface.ts";
 import { tip20 } from "./layout.ts";
 import type { Recipient } from "./recipient.ts";
 
+/**
+ * Remembers, for free, what the fee has taken from a balance before any call runs: that is why
+ * sending "everything" fails. A token has no other use for its transient storage.
+ */
+export function noteHeldFee(ctx: Context, token: Address, payer: Address, amount: bigint): void {
+  ctx.journal.setTransient(token, BigInt(payer), amount);
+}
+
+function explainHeldFee(ctx: Context, token: Address, holder: Address, shortfall: bigint): string {
+  const held = ctx.journal.transient(token, BigInt(holder));
+  if (held === 0n) return "";
+  const note = `; another ${formatAmount(held)} is set aside for this transaction's fee`;
+  return shortfall > held ? note : `${note}, so send less or pay the fee in another token`;
+}
+
 /** Reads a balance and returns what would be left of it. */
 function balanceAfter(ctx: Context, token: Address, holder: Address, amount: bigint): bigint {
   const balance = tip20(ctx, token).balances.at(holder).read();
   if (amount <= balance) return balance - amount;
   const holding = `${describeAccount(holder)} has ${describeAmount(ctx, token, balance)}`;
+  const fee = explainHeldFee(ctx, token, holder, amount - balance);
   throw tip20Errors
     .InsufficientBalance(balance, amount, token)
-    .because(`${holding} and needs ${formatAmount(amount)}`);
+    .because(`${holding} and needs ${formatAmount(amount)}${fee}`);
 }
 
 export function debit(ctx: Context, token: Address, holder: Address, amount: bigint): void {

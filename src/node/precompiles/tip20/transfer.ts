@@ -13,11 +13,9 @@ import { tip20Events } from "./interface.ts";
 import { move } from "./ledger.ts";
 import { logForwarding, type Recipient, recipientAt, requireValidRecipient } from "./recipient.ts";
 
-function openRecipient(ctx: Context, token: Address, to: Address): Recipient {
-  const recipient = recipientAt(ctx, to);
+function requireOpen(ctx: Context, token: Address, recipient: Recipient): void {
   requireNotPaused(ctx, token);
   requireValidRecipient(ctx, recipient);
-  return recipient;
 }
 
 /** What a receive policy blocks goes to the guard instead, and the transfer still succeeds. */
@@ -53,7 +51,8 @@ export function transfer(
   amount: bigint,
   memo?: Hex,
 ): void {
-  const recipient = openRecipient(ctx, token, to);
+  const recipient = recipientAt(ctx, to);
+  requireOpen(ctx, token, recipient);
   requireTransferAuthorized(ctx, token, from, recipient.holder);
   chargeSpend(ctx, from, token, amount);
   deliver(ctx, token, from, recipient, amount, memo);
@@ -69,7 +68,8 @@ export function transferFrom(
   amount: bigint,
   memo?: Hex,
 ): void {
-  const recipient = openRecipient(ctx, token, to);
+  const recipient = recipientAt(ctx, to);
+  requireOpen(ctx, token, recipient);
   requireTransferAuthorized(ctx, token, from, recipient.holder);
   spendAllowance(ctx, token, from, spender, amount);
   deliver(ctx, token, from, recipient, amount, memo);
@@ -83,11 +83,11 @@ export function custodyTransfer(
   ctx: Context,
   token: Address,
   from: Address,
-  to: Address,
+  recipient: Recipient,
   amount: bigint,
   policySender: Address,
 ): void {
-  const recipient = openRecipient(ctx, token, to);
+  requireOpen(ctx, token, recipient);
   chargeSpend(ctx, from, token, amount);
   requireNotGuard(recipient);
   requireReceivePolicyAccepts(ctx, token, policySender, recipient.holder);
