@@ -5,8 +5,10 @@ import { isTempoPrecompile } from "../../protocol/system-precompiles.ts";
 import type { Precompile } from "./define.ts";
 import { accountKeychain } from "./account-keychain/index.ts";
 import { addressRegistry } from "./address-registry/index.ts";
+import { feeManager } from "./fee-manager/index.ts";
 import { nonceManager } from "./nonce/index.ts";
 import { receivePolicyGuard } from "./receive-policy-guard/index.ts";
+import { stablecoinDex } from "./stablecoin-dex/index.ts";
 import { storageCreditsPrecompile } from "./storage-credits/index.ts";
 import { tip20Factory } from "./tip20-factory/index.ts";
 import { tip20Token } from "./tip20/index.ts";
@@ -15,8 +17,10 @@ import { tip403Registry } from "./tip403-registry/index.ts";
 const AT_FIXED_ADDRESSES = new Map<Address, Precompile>([
   [addresses.ACCOUNT_KEYCHAIN, accountKeychain],
   [addresses.ADDRESS_REGISTRY, addressRegistry],
+  [addresses.FEE_MANAGER, feeManager],
   [addresses.NONCE_MANAGER, nonceManager],
   [addresses.RECEIVE_POLICY_GUARD, receivePolicyGuard],
+  [addresses.STABLECOIN_DEX, stablecoinDex],
   [addresses.STORAGE_CREDITS, storageCreditsPrecompile],
   [addresses.TIP20_FACTORY, tip20Factory],
   [addresses.TIP403_REGISTRY, tip403Registry],

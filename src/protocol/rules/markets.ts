@@ -14,8 +14,6 @@ export const marketsRules = {
   sameTickFlips: "T5",
   /** TIP-1056: a flipped order keeps its id, and a failed flip is logged. */
   flipsKeepId: "T5",
-  /** TIP-1035: the DEX takes tokens without an allowance, and access-key limits count that. */
-  dexNeedsNoApproval: "T5",
   /** TIP-1042: a token's policy is asked about the fee's payer, not about the fee manager. */
   feePolicyPayerOnly: "T8",
   /** TIP-1042: adding or removing fee liquidity checks the policies of both tokens. */

@@ -2,7 +2,7 @@ import { FEE_MANAGER, PATH_USD, ZERO_ADDRESS } from "../../../protocol/addresses
 import type { Address } from "../../../protocol/bytes.ts";
 import { shortHex } from "../../../protocol/format.ts";
 import type { Context } from "../../storage/context.ts";
-import { isToken, requireUsd } from "../tip20/identity.ts";
+import { explainNoToken, isToken, requireUsd } from "../tip20/identity.ts";
 import { feeErrors, feeEvents } from "./interface.ts";
 import { feeManagerStorage } from "./layout.ts";
 
@@ -19,7 +19,7 @@ export function validatorToken(ctx: Context, validator: Address): Address {
 
 function requireDeployed(ctx: Context, token: Address): void {
   if (!isToken(ctx, token)) {
-    throw feeErrors.InvalidToken().because(`no TIP-20 token is deployed at ${token}`);
+    throw feeErrors.InvalidToken().because(explainNoToken(token));
   }
 }
 
@@ -37,7 +37,9 @@ export function setValidatorToken(ctx: Context, validator: Address, token: Addre
   if (validator === ctx.block.coinbase) {
     throw feeErrors
       .CannotChangeWithinBlock()
-      .because(`${shortHex(validator)} earns this block's fees, so it cannot change their token now`);
+      .because(
+        `${shortHex(validator)} earns this block's fees, so it cannot change their token now`,
+      );
   }
   requireUsd(ctx, token);
   feeManagerStorage(ctx).validatorTokens.at(validator).write(token);
