@@ -1,3 +1,4 @@
+import { Revert } from "../../protocol/abi/revert.ts";
 import type { Hex } from "../../protocol/bytes.ts";
 
 /** The JSON-RPC codes that the node gives to a refused transaction. */
@@ -57,5 +58,34 @@ export class Rejection extends Error {
     const { text, simulated } = this.#details;
     const wording = simulated ?? { code: RejectionCode.internal, text: `Revm error: ${text}` };
     return new Rejection({ ...this.#details, ...wording, simulated: wording });
+  }
+}
+
+/** A refusal in Tempo's own words, which the pool and a simulation share. */
+export function refusal(reason: string, text: string, explanation: string): Rejection {
+  return new Rejection({ reason, text, explanation });
+}
+
+/** A refusal that has one code and text wherever it comes up. */
+export function plainRefusal(details: RejectionDetails & Wording): Rejection {
+  return new Rejection({ ...details, simulated: { code: details.code, text: details.text } });
+}
+
+/** A request that is no transaction at all. */
+export function invalidRequest(reason: string, text: string, explanation: string): Rejection {
+  return plainRefusal({ reason, text, explanation, code: RejectionCode.invalidParams });
+}
+
+/** A precompile's error as the cause of a rejection, which keeps its name, data and explanation. */
+export function refusalFrom(revert: Revert, text: string, explanation = revert.explanation ?? ""): Rejection {
+  return new Rejection({ reason: revert.errorName, data: revert.data, text, explanation });
+}
+
+/** Runs a step of the protocol, in which a precompile's error rejects the transaction. */
+export function rejectingReverts<Result>(step: () => Result, reject: (revert: Revert) => Rejection): Result {
+  try {
+    return step();
+  } catch (error) {
+    throw error instanceof Revert ? reject(error) : error;
   }
 }

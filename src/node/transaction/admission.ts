@@ -1,0 +1,101 @@
+// The verdict of Tempo's transaction pool. `env` is the next block, since our last one may be old;
+// only the margins count from the last block, as they do on the node.
+import { formatDuration, formatTime, shortHex } from "../../protocol/format.ts";
+import type { StateReader } from "../state/reader.ts";
+import { finish, type Outcome, prepare, type Prepared } from "./execute.ts";
+import { checkFeeLiquidity } from "./fees.ts";
+import { nonceOf, wrongNonce } from "./nonces.ts";
+import { checkPoolLimits } from "./pool-limits.ts";
+import { refusal, Rejection } from "./rejection.ts";
+import { type ChainEnvironment, type ExecuteOptions, type Run, startRun, viewOf } from "./run.ts";
+import { clockDrift, missedDeadline } from "./time-window.ts";
+import { EXPIRING_NONCE_KEY, type SignedTransaction } from "./types.ts";
+
+/** Seconds that a deadline or a key must outlast the last block by, to reach other nodes in time. */
+const MARGIN = 3n;
+const MAX_START_DELAY = 120n;
+const SUBBLOCK_KEY_PREFIX = 0x5bn;
+
+export interface AdmissionOptions extends ExecuteOptions {
+  /** The time of the last mined block, in seconds. */
+  readonly tipTimestamp: bigint;
+}
+
+/** Throws the rejection that the pool would give. A later nonce or start time passes: it may wait. */
+export function admit(state: StateReader, tx: SignedTransaction, env: ChainEnvironment, options: AdmissionOptions): void {
+  checkBeforeRun(tx, env, options);
+  const run = startRun(state, tx, env, { ...options, dryRun: true });
+  checkAfterRun(state, run, prepare(run), options);
+}
+
+/**
+ * Admits a transaction and executes it, in a single run if all is well. For one that is admitted
+ * but has to wait for its nonce or its start time, it returns the rejection that says so.
+ */
+export async function admitAndExecute(
+  state: StateReader,
+  tx: SignedTransaction,
+  env: ChainEnvironment,
+  options: AdmissionOptions,
+): Promise<Outcome | Rejection> {
+  checkBeforeRun(tx, env, options);
+  const run = startRun(state, tx, env, options);
+  let prepared: Prepared;
+  try {
+    prepared = prepare(run);
+  } catch (error) {
+    if (!(error instanceof Rejection)) throw error;
+    // The pool checks in another order, and words some faults in another way.
+    admit(state, tx, env, options);
+    if (error.reason === "NonceTooHigh" || error.reason === "ValidAfter") return error;
+    throw error;
+  }
+  checkAfterRun(state, run, prepared, options);
+  return finish(run, prepared);
+}
+
+function checkBeforeRun(tx: SignedTransaction, { block }: ChainEnvironment, options: AdmissionOptions): void {
+  checkPoolLimits(tx, options.unlimitedCodeSize ?? false);
+
+  const now = block.timestamp;
+  const earliest = options.tipTimestamp + MARGIN;
+  if (tx.validBefore !== undefined && tx.validBefore <= earliest) {
+    throw refusal(
+      "InvalidValidBefore",
+      `'valid_before' ${tx.validBefore} is too close to current time (min allowed: ${earliest})`,
+      `It must outlast the last block by more than ${MARGIN} s. ${missedDeadline(tx.validBefore, now)}`,
+    );
+  }
+  if (tx.validAfter !== undefined && tx.validAfter > now + MAX_START_DELAY) {
+    throw refusal(
+      "InvalidValidAfter",
+      `'valid_after' ${tx.validAfter} is too far in the future (max allowed: ${now + MAX_START_DELAY})`,
+      `It starts in ${formatDuration(tx.validAfter - now)}, at ${formatTime(tx.validAfter)}, and the pool holds a transaction for ${MAX_START_DELAY} s at most. Send it later.${clockDrift(now, "behind")}`,
+    );
+  }
+}
+
+function checkAfterRun(state: StateReader, { tx, env }: Run, prepared: Prepared, options: AdmissionOptions): void {
+  const grant = tx.keyAuthorization;
+  const [keyId, expiry] = grant?.expiry === undefined ? [tx.keyId, prepared.keyExpiry] : [grant.keyId, grant.expiry];
+  const earliest = options.tipTimestamp + MARGIN;
+  if (keyId !== undefined && expiry !== undefined && expiry <= earliest) {
+    throw refusal(
+      "AccessKeyExpired",
+      `Access key expired: expiry ${expiry} <= min allowed ${earliest}`,
+      `Key ${shortHex(keyId)} ends at ${formatTime(expiry)}, and the pool takes a key only while it outlasts the last block by more than ${MARGIN} s.`,
+    );
+  }
+
+  checkFeeLiquidity(viewOf(state, env), prepared.fee);
+  if (tx.nonceKey >> 248n === SUBBLOCK_KEY_PREFIX) {
+    throw refusal(
+      "SubblockNonceKey",
+      "Tempo Transaction with subblock nonce key prefix aren't supported in the pool",
+      "Nonce keys whose first byte is 0x5b are reserved for validators. Pick another.",
+    );
+  }
+  if (tx.nonceKey === EXPIRING_NONCE_KEY) return;
+  const next = nonceOf(state, env, tx.sender, tx.nonceKey);
+  if (tx.nonce < next) throw wrongNonce(tx, next);
+}

@@ -1,0 +1,122 @@
+import type { Address } from "../../protocol/bytes.ts";
+import type { Log } from "../../protocol/log.ts";
+import { setTransactionOrigin } from "../precompiles/account-keychain/access.ts";
+import { setChannelOpenContext } from "../precompiles/tip20-channel-reserve/identity.ts";
+import type { Journal } from "../state/journal.ts";
+import type { StateReader } from "../state/reader.ts";
+import { settleCredits } from "../storage/credits.ts";
+import { checkSigningKey, registerKey } from "./access-key.ts";
+import { type BatchResult, runCalls } from "./calls.ts";
+import { applyDelegations } from "./delegations.ts";
+import type { Failure } from "./failure.ts";
+import { checkFeeBalance, type Fee, planFee, prechargeFee, settleFee } from "./fees.ts";
+import { checkIntrinsicGas, type IntrinsicGas } from "./intrinsic-gas.ts";
+import { useNonce } from "./nonces.ts";
+import { Rejection } from "./rejection.ts";
+import { type ChainEnvironment, type ExecuteOptions, type Run, startRun } from "./run.ts";
+import { checkStatically } from "./static-checks.ts";
+import { checkTimeWindow } from "./time-window.ts";
+import type { Transaction } from "./types.ts";
+
+/** A transaction that ran, and that a block may hold whether or not its calls succeeded. */
+export interface Outcome {
+  /** Holds the changes; committing them is up to the caller. */
+  readonly journal: Journal;
+  readonly success: boolean;
+  readonly failure: Failure | undefined;
+  /** What the last call that ran returned or reverted with. */
+  readonly output: Uint8Array;
+  readonly contractAddress: Address | undefined;
+  readonly logs: readonly Log[];
+  /** After the refund. */
+  readonly gasUsed: number;
+  readonly gasRefunded: number;
+  readonly gasPrice: bigint;
+  readonly feePayer: Address;
+  readonly feeToken: Address;
+  /** What was paid, in units of the fee token. */
+  readonly fee: bigint;
+}
+
+export interface Prepared {
+  readonly gas: IntrinsicGas;
+  readonly fee: Fee;
+  /** Of the access key that signed, if it was on chain already. */
+  readonly keyExpiry: bigint | undefined;
+}
+
+/** Runs a transaction on top of `state`, which it leaves alone. Throws a `Rejection` for an invalid one. */
+export async function execute(
+  state: StateReader,
+  tx: Transaction,
+  env: ChainEnvironment,
+  options: ExecuteOptions = {},
+): Promise<Outcome> {
+  const run = startRun(state, tx, env, options);
+  try {
+    return await finish(run, prepare(run));
+  } catch (error) {
+    throw options.simulate && error instanceof Rejection ? error.inSimulation() : error;
+  }
+}
+
+/** The steps that can reject a transaction, in the node's order. What they write survives a revert. */
+export function prepare(run: Run): Prepared {
+  const payer = checkStatically(run);
+  checkTimeWindow(run);
+  const gas = checkIntrinsicGas(run);
+  enterTransaction(run);
+  const fee = planFee(run, payer);
+  useNonce(run);
+  checkFeeBalance(run, fee);
+  const key = checkSigningKey(run, fee);
+  prechargeFee(run, fee, key.limitedKey);
+  registerKey(run, fee);
+  applyDelegations(run);
+  return { gas, fee, keyExpiry: key.expiry };
+}
+
+/** The steps that are mined and paid for, even if they fail. */
+export async function finish(run: Run, { gas, fee }: Prepared): Promise<Outcome> {
+  const { tx, env } = run;
+  const batch = await runCalls(run, tx.gas - gas.upfront);
+  const spent = tx.gas - batch.gasLeft;
+  const gasUsed = Math.max(spent - refundOf(run, batch, spent), gas.floor);
+  const paid = settleFee(run, fee, gasUsed);
+  return {
+    journal: env.journal,
+    success: batch.failure === undefined,
+    failure: batch.failure,
+    output: batch.output,
+    contractAddress: batch.contractAddress,
+    logs: env.journal.logs,
+    gasUsed,
+    gasRefunded: Math.max(spent - gasUsed, 0),
+    gasPrice: env.gasPrice,
+    feePayer: fee.payer,
+    feeToken: fee.token,
+    fee: paid,
+  };
+}
+
+/** Warms what EIP-2929, 2930 and 3651 ask for, and tells the precompiles who is sending. */
+function enterTransaction({ tx, env, ctx }: Run): void {
+  const { journal } = env;
+  journal.warmAccount(tx.sender);
+  journal.warmAccount(env.block.coinbase);
+  for (const { address, storageKeys } of tx.accessList) {
+    journal.warmAccount(address);
+    for (const key of storageKeys) journal.warmSlot(address, key);
+  }
+  setTransactionOrigin(ctx, tx.sender);
+  setChannelOpenContext(ctx, tx.uniqueId);
+}
+
+function refundOf({ env }: Run, batch: BatchResult, spent: number): number {
+  if (batch.failure) return 0;
+  const earned = batch.refund + settleCredits(env.journal);
+  const cap = env.rules.uncappedRefunds ? spent : Math.floor(spent / 5);
+  // Refilling a slot that the fee emptied takes back a refund that was never given. The node reads
+  // the negative total as unsigned, and so grants the whole cap.
+  return earned < 0 ? cap : Math.min(earned, cap);
+}

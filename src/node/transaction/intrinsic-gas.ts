@@ -1,0 +1,133 @@
+import { wordCount } from "../../protocol/bytes.ts";
+import { formatCount } from "../../protocol/format.ts";
+import { GAS } from "../../protocol/gas.ts";
+import type { Rules } from "../../protocol/hardforks.ts";
+import { KeyType, type Signature } from "../../protocol/signatures/envelope.ts";
+import { Rejection, RejectionCode } from "./rejection.ts";
+import type { Run } from "./run.ts";
+import { type CallScope, EXPIRING_NONCE_KEY, type KeyAuthorization, type Transaction } from "./types.ts";
+
+const PRICES = {
+  transaction: 21_000,
+  calldataToken: 4,
+  floorToken: 10,
+  initCodeWord: 2,
+  accessListAddress: 2_400,
+  accessListKey: 1_900,
+  delegation: 12_500,
+  p256: 5_000,
+  keychain: 3_000,
+  expiringNonce: 13_000,
+  keyedNonce: 5_200,
+  grant: GAS.ecrecover + GAS.coldSlot + 2_000,
+  grantEvent: 1_500,
+  scopes: { base: 5_000, target: 7_000, selector: 7_000, recipient: 5_000 },
+} as const;
+
+export interface IntrinsicGas {
+  /** Charged before the first call runs. */
+  readonly upfront: number;
+  /** EIP-7623: the least that the transaction pays in the end. */
+  readonly floor: number;
+}
+
+/** Works out the intrinsic gas, and rejects a transaction whose gas limit does not cover it. */
+export function checkIntrinsicGas({ tx, env }: Run): IntrinsicGas {
+  const tokens = sum(tx.calls, ({ data }) => calldataTokens(data));
+  const { to, data } = tx.calls[0];
+  // A creation takes its address from the account's nonce, so it may be what makes the account.
+  const makesAccount = to === undefined && tx.nonceKey !== 0n && env.journal.account(tx.sender).nonce === 0n;
+
+  const parts = {
+    "the transaction": PRICES.transaction,
+    calldata: PRICES.calldataToken * tokens,
+    "the signer's key": signatureGas(tx.signature),
+    "further calls": GAS.coldAccount * (tx.calls.length - 1),
+    "creating a contract": to === undefined ? GAS.create + PRICES.initCodeWord * wordCount(data.length) : 0,
+    [tx.nonce === 0n && tx.nonceKey !== EXPIRING_NONCE_KEY ? "a first transaction (nonce 0)" : "the nonce key"]: nonceGas(tx),
+    "the new account": makesAccount ? GAS.newAccount : 0,
+    "the access list": sum(tx.accessList, ({ storageKeys }) => PRICES.accessListAddress + PRICES.accessListKey * storageKeys.length),
+    delegations: sum(tx.delegations, ({ signature, nonce }) => PRICES.delegation + signatureGas(signature) + (nonce === 0n ? GAS.newAccount : 0)),
+    "authorizing the key": tx.keyAuthorization ? grantGas(tx.keyAuthorization, env.rules) : 0,
+  };
+  const upfront = sum(Object.values(parts), (gas) => gas);
+  const floor = PRICES.transaction + PRICES.floorToken * tokens;
+
+  if (tx.gas < upfront) {
+    const items = Object.entries(parts).flatMap(([name, gas]) => (gas > 0 ? [`${formatCount(gas)} for ${name}`] : []));
+    const explanation = `Before any call runs it needs ${formatCount(upfront)} gas: ${items.join(", ")}.`;
+    throw tooLittleGas("CallGasCostMoreThanGasLimit", `call gas cost (${upfront})`, tx.gas, explanation);
+  }
+  if (tx.gas < floor) {
+    const explanation = `This much calldata costs at least ${formatCount(floor)} gas (EIP-7623).`;
+    throw tooLittleGas("GasFloorMoreThanGasLimit", `gas floor (${floor})`, tx.gas, explanation);
+  }
+  return { upfront, floor };
+}
+
+function tooLittleGas(reason: string, cost: string, gas: number, explanation: string): Rejection {
+  return new Rejection({
+    reason,
+    text: `${cost} exceeds the gas limit (${gas})`,
+    simulated: { code: RejectionCode.invalidInput, text: "intrinsic gas too low" },
+    explanation: `${explanation} Raise \`gas\`, or leave it out to have it estimated.`,
+  });
+}
+
+function sum<Item>(items: readonly Item[], amountOf: (item: Item) => number): number {
+  return items.reduce((total, item) => total + amountOf(item), 0);
+}
+
+/** A zero byte is one token and any other byte four. */
+function calldataTokens(data: Uint8Array): number {
+  let tokens = data.length;
+  for (let i = 0; i < data.length; i++) if (data[i] !== 0) tokens += 3;
+  return tokens;
+}
+
+/** What a signature costs beyond the secp256k1 recovery that every transaction pays for. */
+function signatureGas(signature: Signature): number {
+  if (signature.type === "keychain") return PRICES.keychain + signatureGas(signature.inner);
+  if (signature.type === KeyType.secp256k1) return 0;
+  if (signature.type === KeyType.p256) return PRICES.p256;
+  return PRICES.p256 + PRICES.calldataToken * calldataTokens(signature.data);
+}
+
+function nonceGas({ nonceKey, nonce }: Transaction): number {
+  if (nonceKey === EXPIRING_NONCE_KEY) return PRICES.expiringNonce;
+  if (nonce === 0n) return GAS.newAccount;
+  return nonceKey === 0n ? 0 : PRICES.keyedNonce;
+}
+
+function grantGas(grant: KeyAuthorization, rules: Rules): number {
+  const limitSlots = (grant.limits?.length ?? 0) * (rules.scopedGrants ? 2 : 1);
+  return (
+    PRICES.grant +
+    signatureGas(grant.signature) +
+    GAS.newSlot * (1 + limitSlots) +
+    (grant.witness === undefined ? 0 : GAS.coldSlot + PRICES.grantEvent) +
+    (grant.isAdmin ? PRICES.grantEvent : 0) +
+    (rules.repricedGrantScopes ? PRICES.scopes.base : 0) +
+    (grant.scopes ? scopeGas(grant.scopes, rules) : 0)
+  );
+}
+
+function scopeGas(scopes: readonly CallScope[], rules: Rules): number {
+  const selectors = scopes.flatMap(({ selectorRules }) => selectorRules);
+  const recipientSlots = sum(selectors, ({ recipients }) => setSlots(recipients));
+  if (!rules.repricedGrantScopes) {
+    return GAS.newSlot * (1 + 3 * scopes.length + 3 * selectors.length + recipientSlots);
+  }
+
+  const selectorSlots = sum(scopes, ({ selectorRules }) => setSlots(selectorRules));
+  return (
+    GAS.newSlot * (1 + setSlots(scopes) + selectorSlots + recipientSlots) +
+    PRICES.scopes.target * scopes.length +
+    sum(selectors, ({ recipients }) => PRICES.scopes.selector + PRICES.scopes.recipient * recipients.length)
+  );
+}
+
+/** A stored set takes a slot for its length, and two for each member. */
+function setSlots(members: readonly unknown[]): number {
+  return members.length === 0 ? 0 : 1 + 2 * members.length;
+}

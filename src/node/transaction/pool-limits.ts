@@ -1,0 +1,61 @@
+import { formatCount } from "../../protocol/format.ts";
+import { refusal } from "./rejection.ts";
+import { type KeyAuthorization, type SignedTransaction, TEMPO_TYPE } from "./types.ts";
+
+const MAX = {
+  bytes: 128 * 1024,
+  authorizations: 16,
+  calls: 32,
+  accessListAccounts: 256,
+  keysPerAccount: 256,
+  storageKeys: 2_048,
+  tokenLimits: 256,
+  /** Of targets, of a target's selectors, and of a selector's recipients. */
+  scopeEntries: 64,
+};
+
+/** The sizes past which the pool turns a transaction away, although a block could hold it. */
+export function checkPoolLimits(tx: SignedTransaction, unlimitedSize: boolean): void {
+  if (tx.raw.length > MAX.bytes && !unlimitedSize) {
+    throw refusal(
+      "OversizedData",
+      `oversized data: transaction size ${tx.raw.length}, limit ${MAX.bytes}`,
+      `Tempo's pool takes transactions of up to ${formatCount(MAX.bytes)} bytes. Split the data over several.`,
+    );
+  }
+  if (tx.type !== TEMPO_TYPE) return;
+
+  atMost(MAX.authorizations, tx.delegations.length, "TooManyAuthorizations", "authorizations in AA transaction");
+  atMost(MAX.calls, tx.calls.length, "TooManyCalls", "calls in AA transaction");
+  atMost(MAX.accessListAccounts, tx.accessList.length, "TooManyAccessListAccounts", "access list accounts");
+  let total = 0;
+  tx.accessList.forEach(({ storageKeys }, i) => {
+    atMost(MAX.keysPerAccount, storageKeys.length, "TooManyStorageKeysPerAccount", `storage keys in access list entry ${i}`);
+    total += storageKeys.length;
+  });
+  atMost(MAX.storageKeys, total, "TooManyTotalStorageKeys", "total storage keys in access list");
+  if (tx.keyAuthorization) checkGrantSize(tx.keyAuthorization);
+}
+
+function atMost(max: number, count: number, reason: string, what: string): void {
+  if (count <= max) return;
+  throw refusal(reason, `Too many ${what}: ${count} exceeds maximum allowed ${max}`, `Tempo's pool takes no more. Leave out ${count - max}, or use several transactions.`);
+}
+
+function checkGrantSize({ limits = [], scopes = [] }: KeyAuthorization): void {
+  atMost(MAX.tokenLimits, limits.length, "TooManyTokenLimits", "token limits in key authorization");
+  checkScopeEntries(scopes, "call scopes in key authorization");
+  for (const { selectorRules } of scopes) {
+    checkScopeEntries(selectorRules, "selector rules in call scope");
+    for (const { recipients } of selectorRules) checkScopeEntries(recipients, "recipients in selector rule");
+  }
+}
+
+function checkScopeEntries(entries: readonly unknown[], what: string): void {
+  if (entries.length <= MAX.scopeEntries) return;
+  throw refusal(
+    "TooManyScopeEntries",
+    `Keychain signature validation failed: too many ${what}, please see https://docs.tempo.xyz/errors/tx/Keychain for more`,
+    `There are ${entries.length}, and Tempo's pool takes ${MAX.scopeEntries}. The account can set more with \`setAllowedCalls\`.`,
+  );
+}
