@@ -26,11 +26,15 @@ export function checkSigningKey(run: Run, fee: Fee): SigningKey {
 
   const key = rejectingReverts(
     () => requireSigningKey(ctx, sender, keyId, primitiveOf(tx.signature).type),
-    (revert) => refusalFrom(revert, `keychain validation failed: AccountKeychainError(${revert.detail})`),
+    (revert) =>
+      refusalFrom(revert, `keychain validation failed: AccountKeychainError(${revert.detail})`),
   );
   if (grant && !key.isAdmin) throw cannotAuthorizeOthers(keyId, grant);
   setTransactionKey(ctx, keyId);
-  return { expiry: key.expiry, limitedKey: key.enforceLimits && fee.payer === sender ? keyId : undefined };
+  return {
+    expiry: key.expiry,
+    limitedKey: key.enforceLimits && fee.payer === sender ? keyId : undefined,
+  };
 }
 
 /** The key is not on chain yet, so the fee is held against the limits of its authorisation. */
@@ -52,7 +56,16 @@ export function registerKey({ tx, ctx }: Run, fee: Fee): void {
   if (grant === undefined) return;
   const { keyId, keyType: signatureType, expiry, limits, scopes, witness, isAdmin } = grant;
   rejectingReverts(
-    () => authorizeKey(ctx, tx.sender, { keyId, signatureType, expiry, limits, scopes, witness, isAdmin }),
+    () =>
+      authorizeKey(ctx, tx.sender, {
+        keyId,
+        signatureType,
+        expiry,
+        limits,
+        scopes,
+        witness,
+        isAdmin,
+      }),
     (revert) => refusalFrom(revert, `keychain precompile error: ${revert.message}`),
   );
   if (tx.keyId !== keyId) return;

@@ -22,7 +22,12 @@ export interface AdmissionOptions extends ExecuteOptions {
 }
 
 /** Throws the rejection that the pool would give. A later nonce or start time passes: it may wait. */
-export function admit(state: StateReader, tx: SignedTransaction, env: ChainEnvironment, options: AdmissionOptions): void {
+export function admit(
+  state: StateReader,
+  tx: SignedTransaction,
+  env: ChainEnvironment,
+  options: AdmissionOptions,
+): void {
   checkBeforeRun(tx, env, options);
   const run = startRun(state, tx, env, { ...options, dryRun: true });
   checkAfterRun(state, run, prepare(run), options);
@@ -54,7 +59,11 @@ export async function admitAndExecute(
   return finish(run, prepared);
 }
 
-function checkBeforeRun(tx: SignedTransaction, { block }: ChainEnvironment, options: AdmissionOptions): void {
+function checkBeforeRun(
+  tx: SignedTransaction,
+  { block }: ChainEnvironment,
+  options: AdmissionOptions,
+): void {
   checkPoolLimits(tx, options.unlimitedCodeSize ?? false);
 
   const now = block.timestamp;
@@ -75,9 +84,15 @@ function checkBeforeRun(tx: SignedTransaction, { block }: ChainEnvironment, opti
   }
 }
 
-function checkAfterRun(state: StateReader, { tx, env }: Run, prepared: Prepared, options: AdmissionOptions): void {
+function checkAfterRun(
+  state: StateReader,
+  { tx, env }: Run,
+  prepared: Prepared,
+  options: AdmissionOptions,
+): void {
   const grant = tx.keyAuthorization;
-  const [keyId, expiry] = grant?.expiry === undefined ? [tx.keyId, prepared.keyExpiry] : [grant.keyId, grant.expiry];
+  const [keyId, expiry] =
+    grant?.expiry === undefined ? [tx.keyId, prepared.keyExpiry] : [grant.keyId, grant.expiry];
   const earliest = options.tipTimestamp + MARGIN;
   if (keyId !== undefined && expiry !== undefined && expiry <= earliest) {
     throw refusal(

@@ -60,6 +60,13 @@ function checkScopes({ tx, env }: Run, gas: number): Result {
     }
     if (!(failure instanceof Revert)) throw failure;
     const { data, explanation } = failure;
-    return { status: "revert", gasLeft: ctx.gasLeft, refund: 0, output: hexToBytes(data), failure, explanation };
+    return {
+      status: "revert",
+      gasLeft: ctx.gasLeft,
+      refund: 0,
+      output: hexToBytes(data),
+      failure,
+      explanation,
+    };
   }
 }

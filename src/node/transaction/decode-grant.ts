@@ -1,11 +1,25 @@
 import { KeyType, parsePrimitiveSignature } from "../../protocol/signatures/envelope.ts";
-import { isAbsent, type Item, MalformedField, readAddress, readBytes, readFixed, readList, readUint } from "./rlp.ts";
+import {
+  isAbsent,
+  type Item,
+  MalformedField,
+  readAddress,
+  readBytes,
+  readFixed,
+  readList,
+  readUint,
+} from "./rlp.ts";
 import type { CallScope, KeyAuthorization, TokenLimit } from "./types.ts";
 
 /** Reads `[[chainId, keyType, keyId, expiry?, limits?, scopes?, witness?, isAdmin?, account?], signature]`. */
 export function readKeyAuthorization(item: Item): KeyAuthorization {
   const [fields, signed] = readList(item, "keyAuthorization", 2, 2);
-  const [chain, type, keyId, expiry, limits, scopes, witness, admin, account] = readTrimmedList(fields, "keyAuthorization", 3, 9);
+  const [chain, type, keyId, expiry, limits, scopes, witness, admin, account] = readTrimmedList(
+    fields,
+    "keyAuthorization",
+    3,
+    9,
+  );
 
   const typeNumber = Number(readUint(type, "keyAuthorization.keyType", 8));
   const keyType = Object.values(KeyType).find((known) => known === typeNumber);
@@ -15,7 +29,9 @@ export function readKeyAuthorization(item: Item): KeyAuthorization {
   }
   const signature = parsePrimitiveSignature(readBytes(signed, "keyAuthorization's envelope"));
   if (signature === undefined) {
-    throw new MalformedField("keyAuthorization must be signed in a secp256k1, P256 or WebAuthn envelope");
+    throw new MalformedField(
+      "keyAuthorization must be signed in a secp256k1, P256 or WebAuthn envelope",
+    );
   }
 
   return {
@@ -23,8 +39,12 @@ export function readKeyAuthorization(item: Item): KeyAuthorization {
     keyType,
     keyId: readAddress(keyId, "keyAuthorization.keyId"),
     expiry: isAbsent(expiry) ? undefined : readUint(expiry, "keyAuthorization.expiry", 64),
-    limits: isAbsent(limits) ? undefined : readList(limits, "keyAuthorization.limits").map(readLimit),
-    scopes: isAbsent(scopes) ? undefined : readList(scopes, "keyAuthorization.allowedCalls").map(readScope),
+    limits: isAbsent(limits)
+      ? undefined
+      : readList(limits, "keyAuthorization.limits").map(readLimit),
+    scopes: isAbsent(scopes)
+      ? undefined
+      : readList(scopes, "keyAuthorization.allowedCalls").map(readScope),
     witness: isAbsent(witness) ? undefined : readFixed(witness, "keyAuthorization.witness", 32),
     isAdmin: !isAbsent(admin),
     account: isAbsent(account) ? undefined : readAddress(account, "keyAuthorization.account"),
@@ -58,7 +78,9 @@ function readScope(item: Item): CallScope {
       const [selector, recipients] = readList(rule, "a selector rule", 2, 2);
       return {
         selector: readFixed(selector, "a rule's selector", 4),
-        recipients: readList(recipients, "a rule's recipients").map((to) => readAddress(to, "a recipient")),
+        recipients: readList(recipients, "a rule's recipients").map((to) =>
+          readAddress(to, "a recipient"),
+        ),
       };
     }),
   };

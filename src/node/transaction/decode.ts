@@ -1,11 +1,25 @@
 import { decode as splitItems } from "@ethereumjs/rlp";
 
 import { TRANSACTION_GAS_CAP } from "../../protocol/gas.ts";
-import { KeyType, parseSignature, type Secp256k1Signature, type Signature } from "../../protocol/signatures/envelope.ts";
+import {
+  KeyType,
+  parseSignature,
+  type Secp256k1Signature,
+  type Signature,
+} from "../../protocol/signatures/envelope.ts";
 import { readKeyAuthorization } from "./decode-grant.ts";
 import { recoverTransaction } from "./recover.ts";
 import { invalidRequest } from "./rejection.ts";
-import { isAbsent, type Item, MalformedField, readAddress, readBytes, readFixed, readList, readUint } from "./rlp.ts";
+import {
+  isAbsent,
+  type Item,
+  MalformedField,
+  readAddress,
+  readBytes,
+  readFixed,
+  readList,
+  readUint,
+} from "./rlp.ts";
 import { faultInCalls, gasAboveCap } from "./static-checks.ts";
 import {
   type AccessListItem,
@@ -22,13 +36,21 @@ type Decoded = [fields: TransactionFields, signature: Signature];
 const FIRST_LIST_BYTE = 0xc0;
 
 /** Reads a raw transaction as strictly as the node does, and verifies its sender's signature. */
-export function decodeTransaction(raw: Uint8Array, impersonation: Impersonation): SignedTransaction {
-  if (raw.length === 0) throw invalidRequest("EmptyRawTransactionData", "empty transaction data", "");
+export function decodeTransaction(
+  raw: Uint8Array,
+  impersonation: Impersonation,
+): SignedTransaction {
+  if (raw.length === 0)
+    throw invalidRequest("EmptyRawTransactionData", "empty transaction data", "");
   try {
     return recoverTransaction(...readEnvelope(raw), impersonation);
   } catch (error) {
     if (!(error instanceof MalformedField)) throw error;
-    throw invalidRequest("FailedToDecodeSignedTransaction", "failed to decode signed transaction", `${error.message}.`);
+    throw invalidRequest(
+      "FailedToDecodeSignedTransaction",
+      "failed to decode signed transaction",
+      `${error.message}.`,
+    );
   }
 }
 
@@ -40,7 +62,9 @@ function readEnvelope(raw: Uint8Array): Decoded {
   if (type === 1) return readTyped(type, readItems(body, 11, 11));
   if (type === 2) return readTyped(type, readItems(body, 12, 12));
   if (type === 4) return readTyped(type, readItems(body, 13, 13));
-  throw new MalformedField(`Tempo has the transaction types 0, 1, 2, 4 and 0x76, not 0x${type.toString(16)}`);
+  throw new MalformedField(
+    `Tempo has the transaction types 0, 1, 2, 4 and 0x76, not 0x${type.toString(16)}`,
+  );
 }
 
 function readItems(bytes: Uint8Array, min: number, max: number): Item[] {
@@ -57,7 +81,9 @@ function readTempo(items: Item[]): Decoded {
   const [chain, tip, maxFee, gas, batch, accessList, nonceKey, nonce] = items;
   const [validBefore, validAfter, feeToken, sponsor, authorizations, grant] = items.slice(8, -1);
 
-  const [first, ...others] = readList(batch, "calls").map((call) => readCall(readList(call, "a call", 3, 3)));
+  const [first, ...others] = readList(batch, "calls").map((call) =>
+    readCall(readList(call, "a call", 3, 3)),
+  );
   if (first === undefined) throw new MalformedField("calls list cannot be empty");
   const fields: TransactionFields = {
     type: TEMPO_TYPE,
@@ -90,7 +116,9 @@ function readTempo(items: Item[]): Decoded {
 
 function readSponsor(item: Item): Secp256k1Signature {
   if (!Array.isArray(item)) {
-    throw new MalformedField("it asks for a sponsor, who has not signed yet. Pass an account as feePayer, or send it through a relay");
+    throw new MalformedField(
+      "it asks for a sponsor, who has not signed yet. Pass an account as feePayer, or send it through a relay",
+    );
   }
   return readVrs(readList(item, "the sponsor's [yParity, r, s]", 3, 3));
 }
@@ -120,8 +148,11 @@ function readLegacy(items: Item[]): Decoded {
 function readTyped(type: 1 | 2 | 4, items: Item[]): Decoded {
   const [chain, nonce, tip] = items;
   // Type 1 has one price where the others have a tip and a cap.
-  const [maxFee, gas, to, value, data, accessList, authorizations] = items.slice(type === 1 ? 2 : 3);
-  if (type === 4 && isAbsent(to)) throw new MalformedField("a type 4 transaction cannot create a contract");
+  const [maxFee, gas, to, value, data, accessList, authorizations] = items.slice(
+    type === 1 ? 2 : 3,
+  );
+  if (type === 4 && isAbsent(to))
+    throw new MalformedField("a type 4 transaction cannot create a contract");
   const fields: TransactionFields = {
     type,
     chainId: readUint(chain, "the chain", 64),
@@ -135,7 +166,10 @@ function readTyped(type: 1 | 2 | 4, items: Item[]): Decoded {
     delegations: (type === 4 ? readList(authorizations, "authorizationList") : []).map((entry) => {
       // A parity above 1 only makes this entry void.
       const parts = readList(entry, "an authorization", 6, 6);
-      return readDelegation(parts, readRs(parts.slice(4), Number(readUint(parts[3], "yParity", 8))));
+      return readDelegation(
+        parts,
+        readRs(parts.slice(4), Number(readUint(parts[3], "yParity", 8))),
+      );
     }),
   };
   return [fields, readVrs(items.slice(-3))];
@@ -160,7 +194,9 @@ function readAccessList(item: Item): AccessListItem[] {
     const [address, keys] = readList(entry, "an access list entry", 2, 2);
     return {
       address: readAddress(address, "an access list address"),
-      storageKeys: readList(keys, "storageKeys").map((key) => BigInt(readFixed(key, "a storage key", 32))),
+      storageKeys: readList(keys, "storageKeys").map((key) =>
+        BigInt(readFixed(key, "a storage key", 32)),
+      ),
     };
   });
 }

@@ -20,7 +20,10 @@ export function applyDelegations({ tx, env }: Run): void {
     journal.warmAccount(authority);
     const account = journal.account(authority);
     if (account.nonce !== nonce || isContract(account)) return;
-    journal.setCode(authority, address === ZERO_ADDRESS ? NO_BYTES : hexToBytes(concatHex("0xef0100", address)));
+    journal.setCode(
+      authority,
+      address === ZERO_ADDRESS ? NO_BYTES : hexToBytes(concatHex("0xef0100", address)),
+    );
     journal.setNonce(authority, nonce + 1n);
   });
 }

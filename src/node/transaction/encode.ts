@@ -6,7 +6,15 @@ import {
   serializeSignature,
   type Signature,
 } from "../../protocol/signatures/envelope.ts";
-import { ABSENT, type Encoded, writeBytes, writeHex, writeList, writeTrimmedList, writeUint } from "./rlp.ts";
+import {
+  ABSENT,
+  type Encoded,
+  writeBytes,
+  writeHex,
+  writeList,
+  writeTrimmedList,
+  writeUint,
+} from "./rlp.ts";
 import {
   type Call,
   type CallScope,
@@ -29,7 +37,10 @@ export function encodeTransaction(tx: TransactionFields, signature: Signature): 
     return envelope(tx.type, [...tempoItems(tx, tx.feeToken, sponsor), writeSignature(signature)]);
   }
   const legacyOffset = tx.chainId === undefined ? 27n : 35n + 2n * tx.chainId;
-  return envelope(tx.type, [...ethereumItems(tx), ...vrs(signature, tx.type === 0 ? legacyOffset : 0n)]);
+  return envelope(tx.type, [
+    ...ethereumItems(tx),
+    ...vrs(signature, tx.type === 0 ? legacyOffset : 0n),
+  ]);
 }
 
 /** What the sender signs the hash of. A sponsor picks the fee token, so it is left out for one. */
@@ -40,7 +51,8 @@ export function signingPayload(tx: TransactionFields): Uint8Array {
       : tempoItems(tx, tx.feeToken, ABSENT);
     return envelope(tx.type, items);
   }
-  const eip155 = tx.type === 0 && tx.chainId !== undefined ? [writeUint(tx.chainId), ABSENT, ABSENT] : [];
+  const eip155 =
+    tx.type === 0 && tx.chainId !== undefined ? [writeUint(tx.chainId), ABSENT, ABSENT] : [];
   return envelope(tx.type, [...ethereumItems(tx), ...eip155]);
 }
 
@@ -64,11 +76,22 @@ function ethereumItems(tx: TransactionFields): Encoded[] {
   const fees = tx.type < 2 ? [tx.maxFeePerGas] : [tx.maxPriorityFeePerGas, tx.maxFeePerGas];
   const items = [...[tx.nonce, ...fees, tx.gas].map(writeUint), ...callItems(tx.calls[0])];
   if (tx.type === 0) return items;
-  const delegations = tx.delegations.map((entry) => writeList([...delegationItems(entry), ...vrs(entry.signature)]));
-  return [writeUint(tx.chainId), ...items, writeAccessList(tx), ...(tx.type === 4 ? [writeList(delegations)] : [])];
+  const delegations = tx.delegations.map((entry) =>
+    writeList([...delegationItems(entry), ...vrs(entry.signature)]),
+  );
+  return [
+    writeUint(tx.chainId),
+    ...items,
+    writeAccessList(tx),
+    ...(tx.type === 4 ? [writeList(delegations)] : []),
+  ];
 }
 
-function tempoItems(tx: TransactionFields, feeToken: Address | undefined, sponsor: Encoded): Encoded[] {
+function tempoItems(
+  tx: TransactionFields,
+  feeToken: Address | undefined,
+  sponsor: Encoded,
+): Encoded[] {
   const items = [
     writeUint(tx.chainId),
     writeUint(tx.maxPriorityFeePerGas),
@@ -82,7 +105,11 @@ function tempoItems(tx: TransactionFields, feeToken: Address | undefined, sponso
     writeUint(tx.validAfter),
     writeHex(feeToken),
     sponsor,
-    writeList(tx.delegations.map((entry) => writeList([...delegationItems(entry), writeSignature(entry.signature)]))),
+    writeList(
+      tx.delegations.map((entry) =>
+        writeList([...delegationItems(entry), writeSignature(entry.signature)]),
+      ),
+    ),
   ];
   const grant = tx.keyAuthorization;
   if (grant) items.push(writeList([writeGrant(grant), writeSignature(grant.signature)]));

@@ -40,7 +40,11 @@ const HALT_NAMES: Record<Exclude<HaltReason, "outOfGas">, string> = {
   nonceOverflow: "NonceOverflow",
 };
 
-export function describeFailure(tx: Transaction, result: Result, callIndex: number | undefined): Failure {
+export function describeFailure(
+  tx: Transaction,
+  result: Result,
+  callIndex: number | undefined,
+): Failure {
   const { halt } = result;
   const text = textOf(tx, result);
   const explanation = explain(tx, result, callIndex);
@@ -58,12 +62,20 @@ export function describeFailure(tx: Transaction, result: Result, callIndex: numb
 
 function textOf({ gas }: Transaction, { halt, output }: Result): string {
   if (halt === undefined) return revertText(output);
-  return halt === "outOfGas" ? `out of gas: gas required exceeds: ${gas}` : `EVM error: ${HALT_NAMES[halt]}`;
+  return halt === "outOfGas"
+    ? `out of gas: gas required exceeds: ${gas}`
+    : `EVM error: ${HALT_NAMES[halt]}`;
 }
 
-function explain({ calls, gas }: Transaction, result: Result, callIndex: number | undefined): string | undefined {
+function explain(
+  { calls, gas }: Transaction,
+  result: Result,
+  callIndex: number | undefined,
+): string | undefined {
   const clauses = [
-    callIndex !== undefined && calls.length > 1 && `call ${callIndex + 1} of ${calls.length} failed, so none took effect`,
+    callIndex !== undefined &&
+      calls.length > 1 &&
+      `call ${callIndex + 1} of ${calls.length} failed, so none took effect`,
     result.explanation ?? result.failure?.explanation,
     result.halt === "outOfGas" && `the transaction's gas limit is ${formatCount(gas)}`,
   ];

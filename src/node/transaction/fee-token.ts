@@ -1,4 +1,10 @@
-import { FEE_MANAGER, hasTokenPrefix, PATH_USD, STABLECOIN_DEX, ZERO_ADDRESS } from "../../protocol/addresses.ts";
+import {
+  FEE_MANAGER,
+  hasTokenPrefix,
+  PATH_USD,
+  STABLECOIN_DEX,
+  ZERO_ADDRESS,
+} from "../../protocol/addresses.ts";
 import { type Address, bytesToHex, type Hex, utf8ToBytes } from "../../protocol/bytes.ts";
 import { printable } from "../../protocol/format.ts";
 import { checksumAddress, keccakText } from "../../protocol/keccak.ts";
@@ -18,9 +24,13 @@ export interface FeeToken {
 const selectorOf = (signature: string): string => keccakText(signature).slice(0, 10);
 
 const SET_USER_TOKEN = selectorOf("setUserToken(address)");
-const TRANSFERS = ["transfer(address,uint256)", "transferWithMemo(address,uint256,bytes32)"].map(selectorOf);
+const TRANSFERS = ["transfer(address,uint256)", "transferWithMemo(address,uint256,bytes32)"].map(
+  selectorOf,
+);
 const DISTRIBUTE_REWARD = selectorOf("distributeReward(uint256)");
-const SWAPS = ["In", "Out"].map((side) => selectorOf(`swapExactAmount${side}(address,address,uint128,uint128)`));
+const SWAPS = ["In", "Out"].map((side) =>
+  selectorOf(`swapExactAmount${side}(address,address,uint128,uint128)`),
+);
 
 /** The first rule that names a token wins. What it reads stays warm for the calls. */
 export function chooseFeeToken(ctx: Context, tx: Transaction, payer: Address): FeeToken {
@@ -33,20 +43,29 @@ export function chooseFeeToken(ctx: Context, tx: Transaction, payer: Address): F
   }
 
   const preferred = userToken(ctx, payer);
-  if (preferred !== ZERO_ADDRESS) return { token: preferred, because: "it is the payer's stored preference" };
+  if (preferred !== ZERO_ADDRESS)
+    return { token: preferred, because: "it is the payer's stored preference" };
 
   const movesToken = (call: Call): boolean =>
     call.to === first.to &&
-    (TRANSFERS.includes(selectorIn(call)) || (selectorIn(call) === DISTRIBUTE_REWARD && !ctx.rules.onlyTransfersPickFeeToken));
+    (TRANSFERS.includes(selectorIn(call)) ||
+      (selectorIn(call) === DISTRIBUTE_REWARD && !ctx.rules.onlyTransfersPickFeeToken));
   if (payer === tx.sender && tx.calls.every(movesToken) && isUsable(ctx, first.to)) {
-    return { token: first.to, because: "the transaction only transfers it, and the payer has no preference" };
+    return {
+      token: first.to,
+      because: "the transaction only transfers it, and the payer has no preference",
+    };
   }
 
   if (tx.calls.length === 1 && first.to === STABLECOIN_DEX && SWAPS.includes(selectorIn(first))) {
     const token = firstAddressIn(first, 4);
-    if (isUsable(ctx, token)) return { token, because: "the swap sells it, and the payer has no preference" };
+    if (isUsable(ctx, token))
+      return { token, because: "the swap sells it, and the payer has no preference" };
   }
-  return { token: PATH_USD, because: "the transaction names no other, and the payer has no preference" };
+  return {
+    token: PATH_USD,
+    because: "the transaction names no other, and the payer has no preference",
+  };
 }
 
 /** A transaction that is free may name any TIP-20 address. */
@@ -54,7 +73,12 @@ export function checkFeeToken(ctx: Context, choice: FeeToken, isFree: boolean): 
   const { token } = choice;
   if (!hasTokenPrefix(token)) {
     const data = { reason: "FeeTokenNotTip20", name: "FeeTokenNotTip20Error" };
-    throw unusableFeeToken(ctx, choice, data, "is not a TIP-20 token; fee tokens must be TIP-20 tokens");
+    throw unusableFeeToken(
+      ctx,
+      choice,
+      data,
+      "is not a TIP-20 token; fee tokens must be TIP-20 tokens",
+    );
   }
   if (isFree) return;
 
@@ -65,10 +89,22 @@ export function checkFeeToken(ctx: Context, choice: FeeToken, isFree: boolean): 
   const data = { reason: "FeeTokenNotUsdCurrency", name: "FeeTokenNotUsdError", currency };
   const fault = `uses currency ${printable(JSON.stringify(currency))}; fee tokens must be USD-denominated TIP-20 tokens`;
   const isDeployed = ctx.journal.account(token).code.length > 0;
-  throw unusableFeeToken(ctx, choice, data, fault, isDeployed ? "" : "No token has been created at that address. ");
+  throw unusableFeeToken(
+    ctx,
+    choice,
+    data,
+    fault,
+    isDeployed ? "" : "No token has been created at that address. ",
+  );
 }
 
-export function unusableFeeToken(ctx: Context, choice: FeeToken, data: RejectionData, fault: string, note = ""): Rejection {
+export function unusableFeeToken(
+  ctx: Context,
+  choice: FeeToken,
+  data: RejectionData,
+  fault: string,
+  note = "",
+): Rejection {
   const token = checksumAddress(choice.token);
   return plainRefusal({
     ...data,
@@ -84,7 +120,9 @@ export function whyThisToken(ctx: Context, { token, because }: FeeToken): string
 }
 
 function isUsable(ctx: Context, token: Address | undefined): token is Address {
-  return token !== undefined && hasTokenPrefix(token) && tip20(ctx, token).currency.read() === "USD";
+  return (
+    token !== undefined && hasTokenPrefix(token) && tip20(ctx, token).currency.read() === "USD"
+  );
 }
 
 function selectorIn({ data }: Call): Hex {

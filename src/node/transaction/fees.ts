@@ -11,8 +11,21 @@ import { describeAmount, describeToken } from "../precompiles/tip20/identity.ts"
 import { tip20 } from "../precompiles/tip20/layout.ts";
 import type { StateReader } from "../state/reader.ts";
 import type { Context } from "../storage/context.ts";
-import { checkFeeToken, chooseFeeToken, type FeeToken, unusableFeeToken, whyThisToken } from "./fee-token.ts";
-import { plainRefusal, refusal, refusalFrom, rejectingReverts, type Rejection, RejectionCode } from "./rejection.ts";
+import {
+  checkFeeToken,
+  chooseFeeToken,
+  type FeeToken,
+  unusableFeeToken,
+  whyThisToken,
+} from "./fee-token.ts";
+import {
+  plainRefusal,
+  refusal,
+  refusalFrom,
+  rejectingReverts,
+  type Rejection,
+  RejectionCode,
+} from "./rejection.ts";
 import { type ChainEnvironment, effectiveGasPrice, type Run, viewOf } from "./run.ts";
 import type { Transaction } from "./types.ts";
 
@@ -63,26 +76,42 @@ export function checkFeeBalance({ tx, ctx, options }: Run, fee: Fee): void {
 }
 
 /** Takes the fee for the whole gas limit. `limitedKey` is the access key whose limit counts it. */
-export function prechargeFee({ env, ctx, options }: Run, fee: Fee, limitedKey: Address | undefined): void {
+export function prechargeFee(
+  { env, ctx, options }: Run,
+  fee: Fee,
+  limitedKey: Address | undefined,
+): void {
   const { payer, token, precharge } = fee;
   if (precharge === 0n) return;
   rejectingReverts(
-    () => collectFeePreTx(ctx, payer, token, precharge, env.block.coinbase, options.dryRun ?? false),
+    () =>
+      collectFeePreTx(ctx, payer, token, precharge, env.block.coinbase, options.dryRun ?? false),
     (revert) => feeNotCollected(ctx, fee, revert),
   );
   env.earnsNoCredit = (address, slot) =>
     address === token
       ? slot === tip20(ctx, token).balances.at(payer).slot
-      : address === ACCOUNT_KEYCHAIN && limitedKey !== undefined && slot === remainingLimitSlot(payer, limitedKey, token);
+      : address === ACCOUNT_KEYCHAIN &&
+        limitedKey !== undefined &&
+        slot === remainingLimitSlot(payer, limitedKey, token);
 }
 
 /** Returns what the transaction did not use, and pays the validator. */
-export function settleFee({ env, ctx }: Run, { payer, token, precharge }: Fee, gasUsed: number): bigint {
+export function settleFee(
+  { env, ctx }: Run,
+  { payer, token, precharge }: Fee,
+  gasUsed: number,
+): bigint {
   if (precharge === 0n) return 0n;
   const spent = priceOf(gasUsed, env.gasPrice);
   rejectingReverts(
     () => collectFeePostTx(ctx, payer, token, spent, precharge - spent, env.block.coinbase),
-    (revert) => refusalFrom(revert, revert.message, `The fee could not be settled after the calls had run. ${revert.explanation ?? ""}`),
+    (revert) =>
+      refusalFrom(
+        revert,
+        revert.message,
+        `The fee could not be settled after the calls had run. ${revert.explanation ?? ""}`,
+      ),
   );
   return spent;
 }
@@ -97,7 +126,12 @@ export function checkFeeLiquidity(view: Context, fee: Fee): void {
 function feeNotCollected(ctx: Context, fee: Fee, revert: Revert): Rejection {
   if (revert.errorName === "InsufficientLiquidity") {
     const wanted = validatorToken(ctx, ctx.block.coinbase);
-    return noLiquidity(ctx, fee, `pair ${checksumAddress(fee.token)} -> ${checksumAddress(wanted)}`, fee.precharge);
+    return noLiquidity(
+      ctx,
+      fee,
+      `pair ${checksumAddress(fee.token)} -> ${checksumAddress(wanted)}`,
+      fee.precharge,
+    );
   }
   if (revert.errorName === "ContractPaused") {
     const data = { reason: "FeeTokenPaused", name: "FeeTokenPausedError" };

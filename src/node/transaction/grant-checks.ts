@@ -26,8 +26,10 @@ export function checkGrant(run: Run, grant: KeyAuthorization): void {
       `The authorization is for ${grant.chainId === 0n ? "any chain, which Tempo no longer takes" : `chain ${grant.chainId}`}. Sign it again for chain ${env.chainId}.`,
     );
   }
-  if (grant.witness !== undefined) requireRule(run, "grantWitnesses", "key authorization witnesses", "`witness`");
-  if (grant.limits?.some(({ period }) => period !== 0n)) requireRule(run, "scopedGrants", "periodic token limits", "`period`");
+  if (grant.witness !== undefined)
+    requireRule(run, "grantWitnesses", "key authorization witnesses", "`witness`");
+  if (grant.limits?.some(({ period }) => period !== 0n))
+    requireRule(run, "scopedGrants", "periodic token limits", "`period`");
   if (grant.scopes) requireRule(run, "scopedGrants", "call scopes", "`scopes`");
   if (rules.adminGrants) checkSigner(tx, grant);
 }

@@ -5,7 +5,12 @@ import type { Rules } from "../../protocol/hardforks.ts";
 import { KeyType, type Signature } from "../../protocol/signatures/envelope.ts";
 import { Rejection, RejectionCode } from "./rejection.ts";
 import type { Run } from "./run.ts";
-import { type CallScope, EXPIRING_NONCE_KEY, type KeyAuthorization, type Transaction } from "./types.ts";
+import {
+  type CallScope,
+  EXPIRING_NONCE_KEY,
+  type KeyAuthorization,
+  type Transaction,
+} from "./types.ts";
 
 const PRICES = {
   transaction: 21_000,
@@ -36,27 +41,45 @@ export function checkIntrinsicGas({ tx, env }: Run): IntrinsicGas {
   const tokens = sum(tx.calls, ({ data }) => calldataTokens(data));
   const { to, data } = tx.calls[0];
   // A creation takes its address from the account's nonce, so it may be what makes the account.
-  const makesAccount = to === undefined && tx.nonceKey !== 0n && env.journal.account(tx.sender).nonce === 0n;
+  const makesAccount =
+    to === undefined && tx.nonceKey !== 0n && env.journal.account(tx.sender).nonce === 0n;
 
   const parts = {
     "the transaction": PRICES.transaction,
     calldata: PRICES.calldataToken * tokens,
     "the signer's key": signatureGas(tx.signature),
     "further calls": GAS.coldAccount * (tx.calls.length - 1),
-    "creating a contract": to === undefined ? GAS.create + PRICES.initCodeWord * wordCount(data.length) : 0,
-    [tx.nonce === 0n && tx.nonceKey !== EXPIRING_NONCE_KEY ? "a first transaction (nonce 0)" : "the nonce key"]: nonceGas(tx),
+    "creating a contract":
+      to === undefined ? GAS.create + PRICES.initCodeWord * wordCount(data.length) : 0,
+    [tx.nonce === 0n && tx.nonceKey !== EXPIRING_NONCE_KEY
+      ? "a first transaction (nonce 0)"
+      : "the nonce key"]: nonceGas(tx),
     "the new account": makesAccount ? GAS.newAccount : 0,
-    "the access list": sum(tx.accessList, ({ storageKeys }) => PRICES.accessListAddress + PRICES.accessListKey * storageKeys.length),
-    delegations: sum(tx.delegations, ({ signature, nonce }) => PRICES.delegation + signatureGas(signature) + (nonce === 0n ? GAS.newAccount : 0)),
+    "the access list": sum(
+      tx.accessList,
+      ({ storageKeys }) => PRICES.accessListAddress + PRICES.accessListKey * storageKeys.length,
+    ),
+    delegations: sum(
+      tx.delegations,
+      ({ signature, nonce }) =>
+        PRICES.delegation + signatureGas(signature) + (nonce === 0n ? GAS.newAccount : 0),
+    ),
     "authorizing the key": tx.keyAuthorization ? grantGas(tx.keyAuthorization, env.rules) : 0,
   };
   const upfront = sum(Object.values(parts), (gas) => gas);
   const floor = PRICES.transaction + PRICES.floorToken * tokens;
 
   if (tx.gas < upfront) {
-    const items = Object.entries(parts).flatMap(([name, gas]) => (gas > 0 ? [`${formatCount(gas)} for ${name}`] : []));
+    const items = Object.entries(parts).flatMap(([name, gas]) =>
+      gas > 0 ? [`${formatCount(gas)} for ${name}`] : [],
+    );
     const explanation = `Before any call runs it needs ${formatCount(upfront)} gas: ${items.join(", ")}.`;
-    throw tooLittleGas("CallGasCostMoreThanGasLimit", `call gas cost (${upfront})`, tx.gas, explanation);
+    throw tooLittleGas(
+      "CallGasCostMoreThanGasLimit",
+      `call gas cost (${upfront})`,
+      tx.gas,
+      explanation,
+    );
   }
   if (tx.gas < floor) {
     const explanation = `This much calldata costs at least ${formatCount(floor)} gas (EIP-7623).`;
@@ -123,7 +146,10 @@ function scopeGas(scopes: readonly CallScope[], rules: Rules): number {
   return (
     GAS.newSlot * (1 + setSlots(scopes) + selectorSlots + recipientSlots) +
     PRICES.scopes.target * scopes.length +
-    sum(selectors, ({ recipients }) => PRICES.scopes.selector + PRICES.scopes.recipient * recipients.length)
+    sum(
+      selectors,
+      ({ recipients }) => PRICES.scopes.selector + PRICES.scopes.recipient * recipients.length,
+    )
   );
 }
 

@@ -2,16 +2,33 @@ import type { Revert } from "../../protocol/abi/revert.ts";
 import type { Address } from "../../protocol/bytes.ts";
 import { formatDuration, formatTime, shortHex } from "../../protocol/format.ts";
 import { firstForkOf } from "../../protocol/hardforks.ts";
-import { expiringNonceWindow, getNonce, incrementNonce, useExpiringNonce } from "../precompiles/nonce/nonces.ts";
+import {
+  expiringNonceWindow,
+  getNonce,
+  incrementNonce,
+  useExpiringNonce,
+} from "../precompiles/nonce/nonces.ts";
 import type { StateReader } from "../state/reader.ts";
 import { isContract } from "./delegations.ts";
-import { plainRefusal, refusal, refusalFrom, rejectingReverts, Rejection, RejectionCode } from "./rejection.ts";
+import {
+  plainRefusal,
+  refusal,
+  refusalFrom,
+  rejectingReverts,
+  Rejection,
+  RejectionCode,
+} from "./rejection.ts";
 import { type ChainEnvironment, type Run, viewOf } from "./run.ts";
 import { clockDrift } from "./time-window.ts";
 import { EXPIRING_NONCE_KEY, type Transaction } from "./types.ts";
 
 /** The nonce that the sender's next transaction on this key must have. */
-export function nonceOf(state: StateReader, env: ChainEnvironment, sender: Address, nonceKey: bigint): bigint {
+export function nonceOf(
+  state: StateReader,
+  env: ChainEnvironment,
+  sender: Address,
+  nonceKey: bigint,
+): bigint {
   if (nonceKey === 0n) return state.account(sender).nonce;
   return nonceKey === EXPIRING_NONCE_KEY ? 0n : getNonce(viewOf(state, env), sender, nonceKey);
 }

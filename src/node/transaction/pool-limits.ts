@@ -25,12 +25,27 @@ export function checkPoolLimits(tx: SignedTransaction, unlimitedSize: boolean): 
   }
   if (tx.type !== TEMPO_TYPE) return;
 
-  atMost(MAX.authorizations, tx.delegations.length, "TooManyAuthorizations", "authorizations in AA transaction");
+  atMost(
+    MAX.authorizations,
+    tx.delegations.length,
+    "TooManyAuthorizations",
+    "authorizations in AA transaction",
+  );
   atMost(MAX.calls, tx.calls.length, "TooManyCalls", "calls in AA transaction");
-  atMost(MAX.accessListAccounts, tx.accessList.length, "TooManyAccessListAccounts", "access list accounts");
+  atMost(
+    MAX.accessListAccounts,
+    tx.accessList.length,
+    "TooManyAccessListAccounts",
+    "access list accounts",
+  );
   let total = 0;
   tx.accessList.forEach(({ storageKeys }, i) => {
-    atMost(MAX.keysPerAccount, storageKeys.length, "TooManyStorageKeysPerAccount", `storage keys in access list entry ${i}`);
+    atMost(
+      MAX.keysPerAccount,
+      storageKeys.length,
+      "TooManyStorageKeysPerAccount",
+      `storage keys in access list entry ${i}`,
+    );
     total += storageKeys.length;
   });
   atMost(MAX.storageKeys, total, "TooManyTotalStorageKeys", "total storage keys in access list");
@@ -39,7 +54,11 @@ export function checkPoolLimits(tx: SignedTransaction, unlimitedSize: boolean): 
 
 function atMost(max: number, count: number, reason: string, what: string): void {
   if (count <= max) return;
-  throw refusal(reason, `Too many ${what}: ${count} exceeds maximum allowed ${max}`, `Tempo's pool takes no more. Leave out ${count - max}, or use several transactions.`);
+  throw refusal(
+    reason,
+    `Too many ${what}: ${count} exceeds maximum allowed ${max}`,
+    `Tempo's pool takes no more. Leave out ${count - max}, or use several transactions.`,
+  );
 }
 
 function checkGrantSize({ limits = [], scopes = [] }: KeyAuthorization): void {
@@ -47,7 +66,8 @@ function checkGrantSize({ limits = [], scopes = [] }: KeyAuthorization): void {
   checkScopeEntries(scopes, "call scopes in key authorization");
   for (const { selectorRules } of scopes) {
     checkScopeEntries(selectorRules, "selector rules in call scope");
-    for (const { recipients } of selectorRules) checkScopeEntries(recipients, "recipients in selector rule");
+    for (const { recipients } of selectorRules)
+      checkScopeEntries(recipients, "recipients in selector rule");
   }
 }
 

@@ -1,9 +1,19 @@
 import { type Address, concatBytes, hexToBytes } from "../../protocol/bytes.ts";
 import { placeholderSigner } from "../../protocol/impersonation.ts";
 import { keccak256, keccakHex } from "../../protocol/keccak.ts";
-import { type PrimitiveSignature, primitiveOf, type Signature } from "../../protocol/signatures/envelope.ts";
+import {
+  type PrimitiveSignature,
+  primitiveOf,
+  type Signature,
+} from "../../protocol/signatures/envelope.ts";
 import { keychainHash, recoverPrimitive } from "../../protocol/signatures/verify.ts";
-import { delegationHash, encodeTransaction, grantHash, signingPayload, sponsorHash } from "./encode.ts";
+import {
+  delegationHash,
+  encodeTransaction,
+  grantHash,
+  signingPayload,
+  sponsorHash,
+} from "./encode.ts";
 import { invalidRequest, type Rejection } from "./rejection.ts";
 import type { Impersonation, SignedTransaction, Transaction, TransactionFields } from "./types.ts";
 
@@ -18,7 +28,9 @@ export function recoverTransaction(
   const keychain = signature.type === "keychain" ? signature : undefined;
   const primitive = primitiveOf(signature);
   const signer = signerOf(primitive, keychain ? keychainHash(keychain, hash) : hash, (claimed) =>
-    keychain ? impersonation.isKeyImpersonated(keychain.account, claimed) : impersonation.isImpersonated(claimed),
+    keychain
+      ? impersonation.isKeyImpersonated(keychain.account, claimed)
+      : impersonation.isImpersonated(claimed),
   );
   const placeholder = placeholderSigner(primitive.r, primitive.s);
   if (signer === undefined) throw invalidSignature(placeholder, keychain?.account);
@@ -50,11 +62,15 @@ export function recoverCosigners(
   const isAccountOrKey = (claimed: Address): boolean =>
     isAccount(claimed) || impersonation.isKeyImpersonated(sender, claimed);
   return {
-    feePayer: feePayerSignature ? signerOf(feePayerSignature, sponsorHash(fields, sender), isAccount) : sender,
+    feePayer: feePayerSignature
+      ? signerOf(feePayerSignature, sponsorHash(fields, sender), isAccount)
+      : sender,
     grantSigner: grant && signerOf(grant.signature, grantHash(grant), isAccountOrKey),
     // An access key cannot delegate its account.
     authorities: fields.delegations.map((entry) =>
-      entry.signature.type === "keychain" ? undefined : signerOf(entry.signature, delegationHash(entry), isAccount),
+      entry.signature.type === "keychain"
+        ? undefined
+        : signerOf(entry.signature, delegationHash(entry), isAccount),
     ),
   };
 }
@@ -70,11 +86,16 @@ function signerOf(
 }
 
 function invalidSignature(claimed: Address | undefined, owner: Address | undefined): Rejection {
-  let explanation = "It does not verify against these fields. `s` must be in the lower half of its range, and WebAuthn data must assert the transaction's hash.";
+  let explanation =
+    "It does not verify against these fields. `s` must be in the lower half of its range, and WebAuthn data must assert the transaction's hash.";
   if (claimed !== undefined) {
     const method = owner ? "tempo_impersonateKey" : "hardhat_impersonateAccount";
     const who = owner ? `key ${claimed} of ${owner}` : claimed;
     explanation = `It is a placeholder for ${who}, which is not impersonated. Call ${method} first.`;
   }
-  return invalidRequest("InvalidTransactionSignature", "invalid transaction signature", explanation);
+  return invalidRequest(
+    "InvalidTransactionSignature",
+    "invalid transaction signature",
+    explanation,
+  );
 }

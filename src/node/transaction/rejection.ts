@@ -77,12 +77,19 @@ export function invalidRequest(reason: string, text: string, explanation: string
 }
 
 /** A precompile's error as the cause of a rejection, which keeps its name, data and explanation. */
-export function refusalFrom(revert: Revert, text: string, explanation = revert.explanation ?? ""): Rejection {
+export function refusalFrom(
+  revert: Revert,
+  text: string,
+  explanation = revert.explanation ?? "",
+): Rejection {
   return new Rejection({ reason: revert.errorName, data: revert.data, text, explanation });
 }
 
 /** Runs a step of the protocol, in which a precompile's error rejects the transaction. */
-export function rejectingReverts<Result>(step: () => Result, reject: (revert: Revert) => Rejection): Result {
+export function rejectingReverts<Result>(
+  step: () => Result,
+  reject: (revert: Revert) => Rejection,
+): Result {
   try {
     return step();
   } catch (error) {

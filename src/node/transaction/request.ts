@@ -71,7 +71,8 @@ export function fieldsOf(
     maxPriorityFeePerGas: type < 2 ? maxFeePerGas : tip,
     calls: callsOf(request),
     accessList: type === 0 ? [] : (request.accessList ?? []),
-    delegations: (type === TEMPO_TYPE ? request.aaAuthorizationList : request.authorizationList) ?? [],
+    delegations:
+      (type === TEMPO_TYPE ? request.aaAuthorizationList : request.authorizationList) ?? [],
     validBefore: request.validBefore,
     validAfter: request.validAfter,
     feeToken: request.feeToken,
@@ -92,13 +93,27 @@ export function simulate(
   impersonation: Impersonation,
 ): Transaction {
   if (hasTempoFields(request) && !request.calls?.length && request.to === undefined) {
-    throw invalidRequest("EmptyCalls", "empty calls list", "A Tempo transaction needs `to` or `calls`. To create a contract, pass `calls: [{ data }]`.");
+    throw invalidRequest(
+      "EmptyCalls",
+      "empty calls list",
+      "A Tempo transaction needs `to` or `calls`. To create a contract, pass `calls: [{ data }]`.",
+    );
   }
 
-  const { from: sender = ZERO_ADDRESS, keyId, keyType, keyData, maxPriorityFeePerGas: tip } = request;
+  const {
+    from: sender = ZERO_ADDRESS,
+    keyId,
+    keyType,
+    keyData,
+    maxPriorityFeePerGas: tip,
+  } = request;
   const nonce = nonceOf(state, env, sender, request.nonceKey ?? 0n);
-  const maxFeePerGas = request.maxFeePerGas ?? (tip === undefined ? undefined : env.block.baseFee + tip);
-  const fields = fieldsOf({ ...request, nonce, maxFeePerGas }, { chainId: env.chainId, nonce, gas });
+  const maxFeePerGas =
+    request.maxFeePerGas ?? (tip === undefined ? undefined : env.block.baseFee + tip);
+  const fields = fieldsOf(
+    { ...request, nonce, maxFeePerGas },
+    { chainId: env.chainId, nonce, gas },
+  );
   const { feePayer, ...cosigners } = recoverCosigners(fields, sender, impersonation);
 
   // A sponsor signs the gas and the fees, so without them its signature says nothing.

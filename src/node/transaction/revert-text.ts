@@ -74,7 +74,10 @@ function reasonIn(output: Uint8Array): string | undefined {
 
   const signature = signatureOf(error);
   const family = FAMILIES.findLast(([abi]) =>
-    abi.some((item) => item.type === "error" && item.name === error.name && signatureOf(item) === signature),
+    abi.some(
+      (item) =>
+        item.type === "error" && item.name === error.name && signatureOf(item) === signature,
+    ),
   );
   return family && `${family[1]}: ${debugText(error, args)}`;
 }

@@ -12,7 +12,9 @@ export class MalformedField extends Error {}
 
 export function readBytes(item: Item, name: string): Uint8Array {
   if (item instanceof Uint8Array) return item;
-  throw new MalformedField(item ? `${name} must be a byte string, not a list` : `${name} is missing`);
+  throw new MalformedField(
+    item ? `${name} must be a byte string, not a list` : `${name} is missing`,
+  );
 }
 
 export function readList(item: Item, name: string, min = 0, max: number = Infinity): Item[] {

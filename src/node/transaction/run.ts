@@ -29,7 +29,12 @@ export interface Run {
   readonly ctx: Context;
 }
 
-export function startRun(state: StateReader, tx: Transaction, chain: ChainEnvironment, options: Run["options"]): Run {
+export function startRun(
+  state: StateReader,
+  tx: Transaction,
+  chain: ChainEnvironment,
+  options: Run["options"],
+): Run {
   const { rules, chainId, block } = chain;
   const gasPrice = effectiveGasPrice(tx, block.baseFee);
   const env = { rules, chainId, block, journal: new Journal(state), origin: tx.sender, gasPrice };
@@ -42,7 +47,10 @@ export function viewOf(state: StateReader, { rules, chainId, block }: ChainEnvir
 }
 
 export function effectiveGasPrice(
-  { maxFeePerGas, maxPriorityFeePerGas }: Pick<TransactionFields, "maxFeePerGas" | "maxPriorityFeePerGas">,
+  {
+    maxFeePerGas,
+    maxPriorityFeePerGas,
+  }: Pick<TransactionFields, "maxFeePerGas" | "maxPriorityFeePerGas">,
   baseFee: bigint,
 ): bigint {
   const offered = baseFee + maxPriorityFeePerGas;

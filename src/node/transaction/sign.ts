@@ -1,9 +1,17 @@
 import { type Address, bytesToBigInt, concatBytes, utf8ToBytes } from "../../protocol/bytes.ts";
 import { placeholderSignature } from "../../protocol/impersonation.ts";
 import { keccak256 } from "../../protocol/keccak.ts";
-import { KeyType, type Secp256k1Signature, type Signature } from "../../protocol/signatures/envelope.ts";
+import {
+  KeyType,
+  type Secp256k1Signature,
+  type Signature,
+} from "../../protocol/signatures/envelope.ts";
 import { signHash } from "../../protocol/signatures/secp256k1.ts";
-import { AUTHENTICATOR_DATA_LENGTH, FLAGS_OFFSET, USER_PRESENT } from "../../protocol/signatures/webauthn.ts";
+import {
+  AUTHENTICATOR_DATA_LENGTH,
+  FLAGS_OFFSET,
+  USER_PRESENT,
+} from "../../protocol/signatures/webauthn.ts";
 import { encodeTransaction, signingPayload, sponsorHash } from "./encode.ts";
 import type { TransactionFields, TransactionRequest } from "./types.ts";
 
@@ -17,7 +25,11 @@ const WEBAUTHN_SIZE = { usual: 800, max: 8_192 };
 const EMPTY_CLIENT_DATA = { type: "webauthn.get", challenge: "", origin: "" };
 
 /** The raw transaction, signed by its sender and by its sponsor if it has one. */
-export function signTransaction(fields: TransactionFields, signer: Signer, sponsor?: Signer): Uint8Array {
+export function signTransaction(
+  fields: TransactionFields,
+  signer: Signer,
+  sponsor?: Signer,
+): Uint8Array {
   const tx = sponsor
     ? { ...fields, feePayerSignature: signAs(sponsor, sponsorHash(fields, signer.address)) }
     : fields;
@@ -48,10 +60,16 @@ function signAs({ address, privateKey }: Signer, hash: Uint8Array): Secp256k1Sig
 
 /** Data of the size that `keyData` asks for, with the zero bytes that the node's estimates assume. */
 function webAuthnFiller(keyData: Uint8Array | undefined): Uint8Array {
-  const asked = keyData && [1, 2, 4].includes(keyData.length) ? Number(bytesToBigInt(keyData)) : WEBAUTHN_SIZE.usual;
+  const asked =
+    keyData && [1, 2, 4].includes(keyData.length)
+      ? Number(bytesToBigInt(keyData))
+      : WEBAUTHN_SIZE.usual;
   const smallest = AUTHENTICATOR_DATA_LENGTH + JSON.stringify(EMPTY_CLIENT_DATA).length;
   const origin = "x".repeat(Math.max(Math.min(asked, WEBAUTHN_SIZE.max) - smallest, 0));
   const authenticatorData = new Uint8Array(AUTHENTICATOR_DATA_LENGTH);
   authenticatorData[FLAGS_OFFSET] = USER_PRESENT;
-  return concatBytes(authenticatorData, utf8ToBytes(JSON.stringify({ ...EMPTY_CLIENT_DATA, origin })));
+  return concatBytes(
+    authenticatorData,
+    utf8ToBytes(JSON.stringify({ ...EMPTY_CLIENT_DATA, origin })),
+  );
 }

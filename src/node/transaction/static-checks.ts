@@ -5,11 +5,17 @@ import { MAX_INIT_CODE_SIZE } from "../evm/halts.ts";
 import { checkGrant } from "./grant-checks.ts";
 import { plainRefusal, refusal, Rejection, RejectionCode } from "./rejection.ts";
 import type { Run } from "./run.ts";
-import { EXPIRING_NONCE_KEY, TEMPO_TYPE, type Transaction, type TransactionFields } from "./types.ts";
+import {
+  EXPIRING_NONCE_KEY,
+  TEMPO_TYPE,
+  type Transaction,
+  type TransactionFields,
+} from "./types.ts";
 
 const { invalidInput, transactionRejected } = RejectionCode;
 
-const NO_NATIVE_COIN = "Tempo has no native coin, so `value` must be 0. Send a TIP-20 token, such as pathUSD, instead.";
+const NO_NATIVE_COIN =
+  "Tempo has no native coin, so `value` must be 0. Send a TIP-20 token, such as pathUSD, instead.";
 
 /** All that can be checked without state, in the node's order. Returns who pays the fee. */
 export function checkStatically(run: Run): Address {
@@ -29,7 +35,11 @@ export function checkStatically(run: Run): Address {
   if (tx.keyAuthorization) checkGrant(run, tx.keyAuthorization);
   checkFeeCaps(run);
   if (tx.calls.some(({ value }) => value !== 0n)) {
-    throw refusal("ValueTransferNotAllowedInAATx", "value transfer in Tempo Transaction not allowed", NO_NATIVE_COIN);
+    throw refusal(
+      "ValueTransferNotAllowedInAATx",
+      "value transfer in Tempo Transaction not allowed",
+      NO_NATIVE_COIN,
+    );
   }
   return payer;
 }
@@ -89,7 +99,10 @@ function checkFeeCaps({ tx, env, options }: Run): void {
     throw new Rejection({
       reason: "PriorityFeeGreaterThanMaxFee",
       text: "priority fee is greater than max fee",
-      simulated: { code: transactionRejected, text: "max priority fee per gas higher than max fee per gas" },
+      simulated: {
+        code: transactionRejected,
+        text: "max priority fee per gas higher than max fee per gas",
+      },
       explanation: `maxPriorityFeePerGas is ${formatCount(maxPriorityFeePerGas)} and maxFeePerGas, which includes it, is ${formatCount(maxFeePerGas)}.`,
     });
   }
@@ -109,7 +122,10 @@ function checkEthereumBounds({ tx, options }: Run): void {
     throw new Rejection({
       reason: "EmptyAuthorizationList",
       text: "empty authorization list",
-      simulated: { code: transactionRejected, text: "EIP-7702 authorization list has invalid fields" },
+      simulated: {
+        code: transactionRejected,
+        text: "EIP-7702 authorization list has invalid fields",
+      },
       explanation: "A type 4 transaction needs at least one authorization.",
     });
   }
@@ -146,7 +162,11 @@ export function faultInCalls({ calls, delegations }: TransactionFields): string 
 function checkCalls({ tx, env }: Run): void {
   const fault = faultInCalls(tx);
   if (fault !== undefined) {
-    throw refusal("CallsValidation", fault, "A call without `to` creates a contract. Send it in a transaction of its own.");
+    throw refusal(
+      "CallsValidation",
+      fault,
+      "A call without `to` creates a contract. Send it in a transaction of its own.",
+    );
   }
   if (env.rules.keysCannotCreate && tx.keyId !== undefined && tx.calls[0].to === undefined) {
     throw refusal(
@@ -158,7 +178,11 @@ function checkCalls({ tx, env }: Run): void {
 }
 
 function checkKeychainVersion(tx: Transaction): void {
-  if ([tx, ...tx.delegations].some(({ signature }) => signature.type === "keychain" && signature.version === 1)) {
+  if (
+    [tx, ...tx.delegations].some(
+      ({ signature }) => signature.type === "keychain" && signature.version === 1,
+    )
+  ) {
     throw refusal(
       "LegacyKeychainSignature",
       "legacy V1 keychain signature is no longer accepted, use V2 (type 0x04)",
