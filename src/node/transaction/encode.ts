@@ -68,6 +68,10 @@ export function grantHash(grant: KeyAuthorization): Uint8Array {
   return keccak256(hexToBytes(`0x${writeGrant(grant)}`));
 }
 
+export function encodeKeyAuthorization(grant: KeyAuthorization): Uint8Array {
+  return hexToBytes(`0x${writeSignedGrant(grant)}`);
+}
+
 function envelope(prefix: number, items: Encoded[]): Uint8Array {
   return hexToBytes(`${prefix === 0 ? "0x" : wordToHex(BigInt(prefix), 1)}${writeList(items)}`);
 }
@@ -112,7 +116,7 @@ function tempoItems(
     ),
   ];
   const grant = tx.keyAuthorization;
-  if (grant) items.push(writeList([writeGrant(grant), writeSignature(grant.signature)]));
+  if (grant) items.push(writeSignedGrant(grant));
   return items;
 }
 
@@ -144,6 +148,10 @@ function vrs(signature: Signature, parityOffset = 0n): Encoded[] {
 function asSecp256k1(signature: Signature): Secp256k1Signature {
   if (signature.type === KeyType.secp256k1) return signature;
   throw new TypeError("Only a Tempo transaction can hold a signature that is not secp256k1");
+}
+
+function writeSignedGrant(grant: KeyAuthorization): Encoded {
+  return writeList([writeGrant(grant), writeSignature(grant.signature)]);
 }
 
 function writeGrant(grant: KeyAuthorization): Encoded {

@@ -3,7 +3,7 @@ import { ACCOUNT_KEYCHAIN, hasTokenPrefix } from "../../protocol/addresses.ts";
 import type { Address } from "../../protocol/bytes.ts";
 import { formatCount, shortHex } from "../../protocol/format.ts";
 import { checksumAddress } from "../../protocol/keccak.ts";
-import { remainingLimitSlot } from "../precompiles/account-keychain/layout.ts";
+import { limitOf } from "../precompiles/account-keychain/layout.ts";
 import { collectFeePostTx, collectFeePreTx } from "../precompiles/fee-manager/collect.ts";
 import { validatorToken } from "../precompiles/fee-manager/preferences.ts";
 import { planFeeRoute } from "../precompiles/fee-manager/route.ts";
@@ -93,7 +93,7 @@ export function prechargeFee(
       ? slot === tip20(ctx, token).balances.at(payer).slot
       : address === ACCOUNT_KEYCHAIN &&
         limitedKey !== undefined &&
-        slot === remainingLimitSlot(payer, limitedKey, token);
+        slot === limitOf(ctx, payer, limitedKey, token).remaining.slot;
 }
 
 /** Returns what the transaction did not use, and pays the validator. */
