@@ -10,6 +10,16 @@ export interface MiningOptions {
   readonly mempool?: { readonly order?: "priority" | "fifo" | undefined } | undefined;
 }
 
+/** A live Tempo network whose state the chain starts from. It is only ever read. */
+export interface ForkingOptions {
+  readonly url: string;
+  /** Default: its latest block. */
+  readonly blockNumber?: number | bigint | undefined;
+  readonly httpHeaders?: Readonly<Record<string, string>> | undefined;
+  /** The folder in which what was read is kept for later runs. */
+  readonly cacheDir?: string | undefined;
+}
+
 /**
  * Settings of a local Tempo chain. Those that Hardhat's network has too keep its names.
  *
@@ -30,10 +40,12 @@ export interface TempoNodeOptions {
   readonly accounts?: readonly Hex[] | undefined;
   /** Time of the genesis block; the clock runs on from there. Default: now. */
   readonly initialDate?: string | Date | undefined;
+  /** `false` puts each block at least a second after its parent. Default: true, as on Tempo. */
+  readonly allowBlocksWithSameTimestamp?: boolean | undefined;
   /** The validator, who earns the fees. Default: the zero address. */
   readonly coinbase?: string | undefined;
   readonly mining?: MiningOptions | undefined;
-  /** Sender of a call or transaction that names none. Default: the first account. */
+  /** Sender of a request that names none. Default: the first account, and in calls the zero address. */
   readonly from?: string | undefined;
   /** Gas limit of an `eth_sendTransaction` that has none. Default: `"auto"`, an estimate. */
   readonly gas?: "auto" | number | bigint | undefined;
@@ -42,10 +54,10 @@ export interface TempoNodeOptions {
   /** Gas price of an `eth_sendTransaction` that has none. Default: `"auto"`. */
   readonly gasPrice?: "auto" | number | bigint | undefined;
   /** Default: Tempo's 500,000,000, of which 30,000,000 may go to what is not a payment. */
-  readonly blockGasLimit?: number | bigint | undefined;
+  readonly blockGasLimit?: number | bigint | false | undefined;
   /** Gas limit that one transaction may have; `false` lifts it. Default: Tempo's 30,000,000. */
   readonly transactionGasCap?: number | bigint | false | undefined;
-  /** Base fee of the genesis block, in 10^-18 USD. Before T7 it stays for good. */
+  /** Base fee of the genesis block, in 10^-18 USD. It stays before T7; later it widens the bounds. */
   readonly initialBaseFeePerGas?: number | bigint | undefined;
   /** Whether a send throws when its transaction is mined at once and fails. Default: true. */
   readonly throwOnTransactionFailures?: boolean | undefined;
@@ -55,4 +67,10 @@ export interface TempoNodeOptions {
   readonly allowUnlimitedContractSize?: boolean | undefined;
   /** `"reference"` runs all bytecode on the stock `@ethereumjs/evm`. Default: `"compiled"`. */
   readonly interpreter?: "compiled" | "reference" | undefined;
+  /** A file that keeps the chain between runs. Default: none, the chain lives in memory. */
+  readonly stateFile?: string | undefined;
+  /** Starts from the chain in `stateFile` but writes nothing to it. Default: false. */
+  readonly discardChanges?: boolean | undefined;
+  /** Cannot be combined with `stateFile`. */
+  readonly forking?: ForkingOptions | undefined;
 }

@@ -1,0 +1,147 @@
+import { EventEmitter } from "node:events";
+import { ZERO_HASH } from "../../protocol/bytes.ts";
+import type { StateReader } from "../state/reader.ts";
+import { WorldState } from "../state/world-state.ts";
+import type { SignedTransaction } from "../transaction/types.ts";
+import { Accounts } from "./accounts.ts";
+import { FIXED_BASE_FEE } from "./base-fee.ts";
+import { hashBlock } from "./block-hash.ts";
+import { MemoryBlockStore } from "./block-store.ts";
+import { Blocks, repeatOf } from "./blocks.ts";
+import { clockAt, wallMillis } from "./clock.ts";
+import { genesisState } from "./genesis.ts";
+import type { Watch } from "./hooks.ts";
+import type { Origin } from "./origin.ts";
+import { Pool } from "./pool.ts";
+import { Queue } from "./queue.ts";
+import type { BlockHeader, BlockRecord } from "./records.ts";
+import type { Settings } from "./settings.ts";
+import { headerAfter, type Upcoming, upcomingAfter } from "./upcoming.ts";
+
+/** Everything that a request or a snapshot can undo. Taking one copies nothing. */
+export interface Checkpoint {
+  readonly head: BlockRecord;
+  readonly stateVersion: number;
+  readonly pool: Pool;
+  readonly upcoming: Upcoming;
+}
+
+/** Each is emitted only once the request that caused it is complete. */
+interface ChainEvents {
+  accepted: [SignedTransaction];
+  block: [BlockRecord];
+  /** Follows the other events of every request that changed something. */
+  changed: [];
+  closed: [];
+}
+
+/** What the program that embeds a node adds to the user's options. */
+export interface Embedding {
+  readonly watch?: Watch | undefined;
+  readonly origin?: Origin | undefined;
+}
+
+/** The data of one chain. The functions of this folder act on it, inside `Session.run`. */
+export class Chain {
+  readonly settings: Settings;
+  readonly origin: Origin;
+  readonly watch: Watch | undefined;
+  readonly accounts: Accounts;
+  readonly state: WorldState;
+  readonly blocks: Blocks;
+  readonly queue = new Queue();
+  readonly events = new EventEmitter<ChainEvents>().setMaxListeners(0);
+  pool: Pool;
+  upcoming: Upcoming;
+  automine: boolean;
+  #effects: (() => void)[] = [];
+
+  constructor(settings: Settings, { watch, origin = {} }: Embedding) {
+    const { rules, chainId, coinbase, blockGasLimit, initialMillis } = settings;
+    this.settings = settings;
+    this.origin = origin;
+    this.watch = watch;
+    this.pool = origin.pool ?? new Pool();
+    this.automine = settings.automine;
+    this.accounts = new Accounts(settings.privateKeys);
+
+    const base =
+      origin.state ?? genesisState({ rules, chainId, accounts: this.accounts.addresses });
+    this.state = base instanceof WorldState ? base : new WorldState(base);
+    const first = origin.first ?? genesisBlock(settings, this.state.version);
+    this.blocks = new Blocks(origin.store ?? new MemoryBlockStore(), first);
+    this.upcoming = origin.upcoming ?? {
+      clock: initialMillis === undefined ? { offsetMillis: 0n } : clockAt(initialMillis),
+      coinbase,
+      gasLimit: blockGasLimit,
+    };
+  }
+
+  /** The header that a block mined now would have. */
+  nextHeader(): BlockHeader {
+    return headerAfter(this.blocks.head, this.upcoming, this.settings);
+  }
+
+  /** The state after a block, with what cheats changed before the next one. */
+  stateAfter(block: BlockRecord): StateReader {
+    const version = this.blocks.byNumber(block.number + 1)?.stateVersion;
+    return this.state.at(version ?? this.state.version);
+  }
+
+  append(block: BlockRecord): void {
+    this.blocks.append(block);
+    this.upcoming = upcomingAfter(block, this.upcoming);
+    this.defer(() => this.events.emit("block", block));
+  }
+
+  /** Appends an empty block and its like up to the number `last`. Only the ends are announced. */
+  appendRepeating(block: BlockRecord, last: number, repeatMillis: bigint): void {
+    const record = { ...block, repeatMillis };
+    this.append(record);
+    this.append(repeatOf(record, last));
+  }
+
+  checkpoint(): Checkpoint {
+    const { pool, upcoming } = this;
+    return { head: this.blocks.head, stateVersion: this.state.version, pool, upcoming };
+  }
+
+  hasChangedSince({ head, stateVersion, pool, upcoming }: Checkpoint): boolean {
+    return (
+      head !== this.blocks.head ||
+      stateVersion !== this.state.version ||
+      pool !== this.pool ||
+      upcoming !== this.upcoming
+    );
+  }
+
+  /** Goes back to a checkpoint of this chain's past. */
+  restore({ head, stateVersion, pool, upcoming }: Checkpoint): void {
+    this.blocks.rewind(head);
+    if (stateVersion !== this.state.version) this.state.revertTo(stateVersion);
+    this.pool = pool;
+    this.upcoming = upcoming;
+  }
+
+  /** Holds back something that the outside can see until the request is known to count. */
+  defer(effect: () => void): void {
+    this.#effects.push(effect);
+  }
+
+  takeEffects(): readonly (() => void)[] {
+    return this.#effects.splice(0);
+  }
+}
+
+function genesisBlock(settings: Settings, stateVersion: number): BlockRecord {
+  const header: BlockHeader = {
+    number: 0,
+    parentHash: ZERO_HASH,
+    timestampMillis: settings.initialMillis ?? wallMillis(),
+    baseFee: settings.initialBaseFee ?? FIXED_BASE_FEE,
+    gasLimit: settings.blockGasLimit,
+    coinbase: settings.coinbase,
+    prevRandao: ZERO_HASH,
+  };
+  return { ...header, hash: hashBlock(header, []), gasUsed: 0, stateVersion, transactions: [] };
+}

@@ -1,0 +1,42 @@
+import type { StateReader } from "../state/reader.ts";
+import type { WorldState } from "../state/world-state.ts";
+import type { BlockStore } from "./block-store.ts";
+import type { Pool } from "./pool.ts";
+import type { BlockRecord } from "./records.ts";
+import type { Upcoming } from "./upcoming.ts";
+
+/** Where a chain starts and where it is kept. Whatever is left out is that of a new chain in memory. */
+export interface Origin {
+  /** The state to build on, in place of genesis. */
+  readonly state?: StateReader | WorldState;
+  /** The block to build on, in place of the genesis block. */
+  readonly first?: BlockRecord;
+  /** A store that already has records goes on from its last one. */
+  readonly store?: BlockStore;
+  readonly upcoming?: Upcoming;
+  readonly pool?: Pool;
+  /** The id of the network that this chain is a fork of. */
+  readonly forkedChainId?: number;
+  /** What `hardhat_metadata` reports, if the chain outlives this node. */
+  readonly instanceId?: string;
+  /**
+   * Gets each unexpected error, after the request has been undone. It resolves to true once it has
+   * loaded the value whose absence was thrown, and the request then runs again.
+   */
+  readonly load?: (error: unknown) => Promise<boolean>;
+  /** Answers reads of blocks up to `first`, and of their transactions and logs. */
+  readonly remote?: (method: string, params: readonly unknown[]) => Promise<unknown>;
+  /** Gets what a request changed, once that is complete. If it throws, the request is undone. */
+  readonly persist?: (changes: RequestChanges) => void;
+  /** Called once, after the last request. */
+  readonly close?: () => void | Promise<void>;
+}
+
+/** Blocks are not listed: the store has already seen them appended or truncated. */
+export interface RequestChanges {
+  readonly state: WorldState;
+  /** The state's version before the request. A snapshot's revert leaves the state below it. */
+  readonly previousVersion: number;
+  readonly upcoming: Upcoming;
+  readonly pool: Pool;
+}

@@ -1,0 +1,52 @@
+import { WorldState } from "../state/world-state.ts";
+import type { SignedTransaction } from "../transaction/types.ts";
+import { BlockBuilder } from "./block-builder.ts";
+import type { Chain, Checkpoint } from "./chain.ts";
+import { timestampOf } from "./records.ts";
+import { run } from "./run.ts";
+import { fillFromPool } from "./selection.ts";
+
+interface Draft {
+  readonly builder: BlockBuilder;
+  readonly taken: Set<SignedTransaction>;
+  /** The chain as it was when the draft was last brought up to date. */
+  basis: Checkpoint;
+}
+
+// Every send estimates on the pending block. Without a draft to go on from, filling the pool with
+// n transactions would take n² runs.
+const drafts = new WeakMap<Chain, Draft>();
+
+/** The block that would be mined now. It changes nothing in the chain. */
+export async function pendingBlock(chain: Chain): Promise<BlockBuilder> {
+  const basis = chain.checkpoint();
+  let draft = drafts.get(chain);
+  if (draft === undefined || !canGoOn(draft, chain)) {
+    const state = new WorldState(chain.state.at(chain.state.version));
+    const builder = new BlockBuilder(chain.nextHeader(), state, chain.settings);
+    drafts.set(chain, (draft = { builder, taken: new Set(), basis }));
+  }
+
+  const { builder, taken } = draft;
+  draft.basis = basis;
+  const others = chain.pool.entries.filter(({ transaction }) => !taken.has(transaction));
+  await fillFromPool(chain, builder, others, async (transaction) => {
+    builder.add(transaction, await run(chain, builder, transaction));
+    taken.add(transaction);
+  });
+  return builder;
+}
+
+/** Whether all that has happened since is that transactions came which rank after the draft's. */
+function canGoOn({ builder, basis }: Draft, chain: Chain): boolean {
+  if (chain.hasChangedSince({ ...basis, pool: chain.pool })) return false;
+  if (timestampOf(chain.nextHeader()) !== timestampOf(builder.header)) return false;
+  const { entries } = chain.pool;
+  if (!basis.pool.entries.every((entry, i) => entry === entries[i])) return false;
+  const first = entries[0]?.transaction;
+  return entries.every(
+    ({ transaction }) =>
+      transaction.maxPriorityFeePerGas === first?.maxPriorityFeePerGas &&
+      transaction.maxFeePerGas === first.maxFeePerGas,
+  );
+}

@@ -1,0 +1,29 @@
+import { Chain, type Embedding } from "./chain/chain.ts";
+import type { TempoNodeOptions } from "./chain/options.ts";
+import { resolveSettings } from "./chain/settings.ts";
+import { Provider } from "./rpc/node.ts";
+import type { TempoNode } from "./rpc/provider.ts";
+
+export type { ForkingOptions, MiningOptions, TempoNodeOptions } from "./chain/options.ts";
+export type { RequestArguments, SubscriptionMessage, TempoNode } from "./rpc/provider.ts";
+
+/**
+ * Starts a Tempo chain in this process and returns its EIP-1193 provider. It never loads Hardhat.
+ *
+ * @param embedding - How the Hardhat plugin watches runs and keeps a chain. Not a stable interface.
+ * @throws If an option is unknown or of the wrong form. The error names it.
+ *
+ * @example
+ * import { createTempoNode } from "hardhat-tempo/node";
+ * import { createClient, custom } from "viem";
+ * import { tempoLocalnet } from "viem/chains";
+ *
+ * const node = createTempoNode({ chainId: tempoLocalnet.id });
+ * const client = createClient({ chain: tempoLocalnet, transport: custom(node) });
+ */
+export function createTempoNode(
+  options: TempoNodeOptions = {},
+  embedding: Embedding = {},
+): TempoNode {
+  return new Provider(new Chain(resolveSettings(options), embedding));
+}

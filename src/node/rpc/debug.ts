@@ -1,0 +1,82 @@
+import type { Chain } from "../chain/chain.ts";
+import { prepareCall, viewForCall } from "../chain/call.ts";
+import { invalidInput, invalidParams } from "../chain/errors.ts";
+import { hash, isRecord } from "../chain/input.ts";
+import { overrideView } from "../chain/overrides.ts";
+import type { MinedTransaction, View } from "../chain/records.ts";
+import { decodeMined, viewBefore } from "../chain/replay.ts";
+import { run } from "../chain/run.ts";
+import { findBlock, notFoundHere, requireBlock } from "../chain/views.ts";
+import { createTracer, TraceError } from "../evm/tracers/index.ts";
+import type { Transaction } from "../transaction/types.ts";
+import type { Method, Methods } from "./method.ts";
+import { blockId, blockOverrides, stateOverrides } from "./read-params.ts";
+import { transactionRequest } from "./read-request.ts";
+
+async function trace(
+  chain: Chain,
+  { state, header }: View,
+  transaction: Transaction,
+  options: unknown,
+  simulate: boolean,
+): Promise<unknown> {
+  try {
+    const tracer = createTracer(options);
+    const view = { state: tracer.watch?.(state) ?? state, header };
+    const outcome = await run(chain, view, transaction, { simulate, observer: tracer.observer });
+    return tracer.result({
+      from: transaction.sender,
+      callCount: transaction.calls.length,
+      gasLimit: transaction.gas,
+      gasUsed: outcome.gasUsed,
+      failed: !outcome.success,
+      output: outcome.output,
+      changes: outcome.journal.changes(),
+    });
+  } catch (error) {
+    throw error instanceof TraceError ? invalidParams(error.message) : error;
+  }
+}
+
+function traceMined(chain: Chain, mined: MinedTransaction, options: unknown): Promise<unknown> {
+  return trace(chain, viewBefore(chain, mined), decodeMined(mined.record), options, false);
+}
+
+const traceBlock: Method = async ({ chain }, [given, options]) => {
+  const asked = blockId(given, "block");
+  const id = asked === "pending" ? "latest" : asked;
+  const block = (await findBlock(chain, id)) ?? requireBlock(chain, id);
+  const traces = [];
+  for (const [index, record] of block.transactions.entries()) {
+    traces.push({
+      txHash: record.hash,
+      result: await traceMined(chain, { block, index, record }, options),
+    });
+  }
+  return traces;
+};
+
+export const debugMethods: Methods = {
+  debug_traceTransaction({ chain }, [given, options]) {
+    const wanted = hash(given, "transactionHash");
+    const mined = chain.blocks.transaction(wanted) ?? notFoundHere(chain);
+    if (mined === undefined)
+      throw invalidInput(`Unable to find a block containing transaction ${wanted}`);
+    return traceMined(chain, mined, options);
+  },
+
+  async debug_traceCall({ chain }, [given, block, options]) {
+    const request = transactionRequest(given, "transaction");
+    const overrides = isRecord(options) ? options : {};
+    const at = overrideView(
+      await viewForCall(chain, request, blockId(block, "block")),
+      stateOverrides(overrides.stateOverrides, "options.stateOverrides"),
+      blockOverrides(overrides.blockOverrides, "options.blockOverrides"),
+    );
+    const { view, transaction } = prepareCall(chain, at, request);
+    return trace(chain, view, transaction, options, true);
+  },
+
+  debug_traceBlockByNumber: traceBlock,
+  debug_traceBlockByHash: traceBlock,
+};

@@ -1,0 +1,68 @@
+// What the node says about itself.
+import { createRequire } from "node:module";
+import { crc32 } from "node:zlib";
+import { hexToBytes, toQuantity, wordToHex } from "../../protocol/bytes.ts";
+import { HARDFORKS } from "../../protocol/hardforks.ts";
+import { keccakHex } from "../../protocol/keccak.ts";
+import { boolean, bytes, isRecord } from "../chain/input.ts";
+import type { Methods } from "./method.ts";
+
+/** Older than any that we run, and so active from genesis on every chain. */
+const EARLY_FORKS = ["T0", "T1", "T1A", "T1B", "T1C"];
+
+function clientVersion(): string {
+  const manifest: unknown = createRequire(import.meta.url)("../../../package.json");
+  return `hardhat-tempo/${isRecord(manifest) ? String(manifest.version) : "unknown"}`;
+}
+
+export const identityMethods: Methods = {
+  eth_chainId: ({ chain }) => toQuantity(chain.settings.chainId),
+  eth_accounts: ({ chain }) => [...chain.accounts.addresses],
+  eth_requestAccounts: ({ chain }) => [...chain.accounts.addresses],
+  eth_coinbase: ({ chain }) => chain.upcoming.coinbase,
+  eth_syncing: () => false,
+  eth_mining: () => false,
+  eth_hashrate: () => "0x0",
+  net_version: ({ chain }) => chain.settings.networkId.toString(),
+  net_listening: () => true,
+  net_peerCount: () => "0x0",
+  web3_clientVersion: clientVersion,
+  web3_sha3: (_node, [data]) => keccakHex(bytes(data, "data")),
+  admin_validatorKey: () => null,
+
+  hardhat_metadata({ chain, instanceId }) {
+    const { blocks, settings, origin } = chain;
+    return {
+      clientVersion: clientVersion(),
+      chainId: Number(settings.chainId),
+      instanceId,
+      latestBlockNumber: blocks.head.number,
+      latestBlockHash: blocks.head.hash,
+      ...(origin.forkedChainId !== undefined && {
+        forkedNetwork: {
+          chainId: origin.forkedChainId,
+          forkBlockNumber: blocks.first.number,
+          forkBlockHash: blocks.first.hash,
+        },
+      }),
+      tempo: { hardfork: settings.rules.hardfork },
+    };
+  },
+
+  /** The node itself prints nothing: the Hardhat plugin answers this before it gets here. */
+  hardhat_setLoggingEnabled(_node, [enabled]) {
+    boolean(enabled, "enabled");
+    return true;
+  },
+
+  tempo_forkSchedule({ chain }) {
+    const active = chain.settings.rules.hardfork;
+    const names = [...EARLY_FORKS, ...HARDFORKS.slice(0, HARDFORKS.indexOf(active) + 1)];
+    // EIP-2124: forks that are active at genesis add nothing to the checksum of its hash.
+    const forkId = wordToHex(BigInt(crc32(hexToBytes(chain.blocks.first.hash))), 4);
+    return {
+      schedule: names.map((name) => ({ name, activationTime: 0, active: true, forkId })),
+      active,
+    };
+  },
+};

@@ -1,0 +1,108 @@
+import { type Hex, toQuantity } from "../../protocol/bytes.ts";
+import type { Chain } from "../chain/chain.ts";
+import { invalidParams } from "../chain/errors.ts";
+import {
+  address,
+  badValue,
+  hash,
+  listOf,
+  objectOf,
+  optional,
+  type Reader,
+} from "../chain/input.ts";
+import { MAX_LOG_RESULTS } from "../chain/limits.ts";
+import { type LogCriteria, logsOf } from "../chain/logs.ts";
+import { findBlock, requireBlock } from "../chain/views.ts";
+import { type BlockBound, blockBound, numberOf } from "./read-params.ts";
+import { logJson } from "./receipt-json.ts";
+
+export interface LogQuery extends LogCriteria {
+  readonly from: BlockBound;
+  readonly to: BlockBound;
+  readonly blockHash: Hex | undefined;
+}
+
+const MAX_TOPICS = 4;
+
+/** One value, a list of alternatives, or null. A null among the alternatives matches anything. */
+function anyOf(read: Reader<Hex>): Reader<Hex[]> {
+  return (value, field) => {
+    const choices = Array.isArray(value)
+      ? listOf(optional(read))(value, field)
+      : [optional(read)(value, field)];
+    return choices.every((choice) => choice !== undefined) ? choices : [];
+  };
+}
+
+const topics: Reader<Hex[][]> = (value, field) => {
+  const positions = listOf(anyOf(hash))(value, field);
+  if (positions.length > MAX_TOPICS) throw badValue(field, `at most ${MAX_TOPICS} topics`, value);
+  return positions;
+};
+
+export const logQuery: Reader<LogQuery> = objectOf((fields, field) => {
+  const from = fields.optional("fromBlock", blockBound);
+  const to = fields.optional("toBlock", blockBound);
+  const blockHash = fields.optional("blockHash", hash);
+  if (blockHash !== undefined && (from ?? to) !== undefined) {
+    throw invalidParams(`Invalid ${field}: give either blockHash, or fromBlock and toBlock.`);
+  }
+  return {
+    from: from ?? "latest",
+    to: to ?? "latest",
+    blockHash,
+    addresses: fields.optional("address", anyOf(address)) ?? [],
+    topics: fields.optional("topics", topics) ?? [],
+  };
+});
+
+/** The logs that a query selects. On a fork, those up to its first block come from the remote. */
+export async function queryLogs(chain: Chain, query: LogQuery): Promise<unknown[]> {
+  if (query.blockHash !== undefined) {
+    const id = { hash: query.blockHash };
+    return logsOf((await findBlock(chain, id)) ?? requireBlock(chain, id), query).map(logJson);
+  }
+  const from = numberOf(chain, query.from);
+  const to = numberOf(chain, query.to);
+  const earlier = await remoteLogs(chain, query, from, Math.min(to, chain.blocks.first.number));
+  return earlier.concat(localLogs(chain, query, from, to, MAX_LOG_RESULTS));
+}
+
+/** As on the node, the limit never cuts a single block. */
+export function localLogs(
+  chain: Chain,
+  criteria: LogCriteria,
+  from: number,
+  to: number,
+  limit = Infinity,
+): unknown[] {
+  const found: unknown[] = [];
+  for (const block of chain.blocks.withLogs(from, to, criteria)) {
+    const logs = logsOf(block, criteria);
+    if (found.length + logs.length > limit && from !== to) {
+      const last = Math.max(from, block.number - 1);
+      throw invalidParams(
+        `query exceeds max results ${limit}, retry with the range ${from}-${last}`,
+      );
+    }
+    for (const log of logs) found.push(logJson(log));
+  }
+  return found;
+}
+
+async function remoteLogs(
+  chain: Chain,
+  criteria: LogCriteria,
+  from: number,
+  to: number,
+): Promise<unknown[]> {
+  const { remote } = chain.origin;
+  if (remote === undefined || from > to) return [];
+  const filter = {
+    fromBlock: toQuantity(from),
+    toBlock: toQuantity(to),
+    ...(criteria.addresses.length > 0 && { address: criteria.addresses }),
+    topics: criteria.topics.map((choices) => (choices.length === 0 ? null : choices)),
+  };
+  return listOf((log) => log)(await remote("eth_getLogs", [filter]), "the forked network's logs");
+}

@@ -1,0 +1,89 @@
+// Hardhat's control over time, blocks and snapshots.
+import { toQuantity } from "../../protocol/bytes.ts";
+import type { Chain } from "../chain/chain.ts";
+import { advance, pin } from "../chain/clock.ts";
+import { invalidInput, invalidParams } from "../chain/errors.ts";
+import { address, boolean, count, hash, optional, uint64 } from "../chain/input.ts";
+import { mineBlock, mineBlocks } from "../chain/miner.ts";
+import { interval } from "../chain/option-readers.ts";
+import type { Upcoming } from "../chain/upcoming.ts";
+import type { Methods } from "./method.ts";
+
+function setUpcoming(chain: Chain, change: Partial<Upcoming>): true {
+  chain.upcoming = { ...chain.upcoming, ...change };
+  return true;
+}
+
+function pinNextBlock(chain: Chain, second: bigint): void {
+  const { upcoming, blocks, settings } = chain;
+  const clock = pin(upcoming.clock, second, blocks.head, settings.allowBlocksWithSameTimestamp);
+  setUpcoming(chain, { clock });
+}
+
+export const miningMethods: Methods = {
+  async evm_mine({ chain }, [timestamp]) {
+    const second = optional(uint64)(timestamp, "timestamp");
+    if (second !== undefined) pinNextBlock(chain, second);
+    await mineBlock(chain);
+    return "0";
+  },
+
+  async hardhat_mine({ chain }, [blocks, seconds]) {
+    const total = optional(count)(blocks, "count") ?? 1;
+    await mineBlocks(chain, total, optional(uint64)(seconds, "interval") ?? 1n);
+    return true;
+  },
+
+  /** Answers how far the clock is from the wall clock, in seconds. */
+  evm_increaseTime({ chain }, [seconds]) {
+    const clock = advance(chain.upcoming.clock, uint64(seconds, "seconds"));
+    setUpcoming(chain, { clock });
+    return Math.round(Number(clock.offsetMillis) / 1000).toString();
+  },
+
+  evm_setNextBlockTimestamp({ chain }, [timestamp]) {
+    const second = uint64(timestamp, "timestamp");
+    pinNextBlock(chain, second);
+    return second.toString();
+  },
+
+  evm_setAutomine({ chain }, [enabled]) {
+    chain.automine = boolean(enabled, "enabled");
+    return true;
+  },
+
+  hardhat_getAutomine: ({ chain }) => chain.automine,
+
+  evm_setIntervalMining({ session }, [milliseconds]) {
+    session.setMiningInterval(interval(milliseconds, "interval"));
+    return true;
+  },
+
+  evm_setBlockGasLimit({ chain }, [limit]) {
+    const gasLimit = count(limit, "gasLimit");
+    if (gasLimit === 0) throw invalidInput("Block gas limit must be greater than 0");
+    return setUpcoming(chain, { gasLimit });
+  },
+
+  hardhat_setCoinbase: ({ chain }, [account]) =>
+    setUpcoming(chain, { coinbase: address(account, "address") }),
+
+  hardhat_setNextBlockBaseFeePerGas: ({ chain }, [fee]) =>
+    setUpcoming(chain, { baseFee: uint64(fee, "baseFeePerGas") }),
+
+  hardhat_setPrevRandao: ({ chain }, [value]) =>
+    setUpcoming(chain, { prevRandao: hash(value, "prevRandao") }),
+
+  hardhat_dropTransaction({ chain }, [given]) {
+    const dropped = hash(given, "transactionHash");
+    if (chain.blocks.transaction(dropped) !== undefined) {
+      throw invalidParams(`Transaction ${dropped} cannot be dropped because it's already mined`);
+    }
+    if (chain.pool.find(dropped) === undefined) return false;
+    chain.pool = chain.pool.without([dropped]);
+    return true;
+  },
+
+  evm_snapshot: ({ snapshots }) => toQuantity(snapshots.take()),
+  evm_revert: ({ snapshots }, [id]) => snapshots.revert(count(id, "snapshotId")),
+};

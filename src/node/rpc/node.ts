@@ -1,0 +1,101 @@
+import { randomBytes } from "node:crypto";
+import { EventEmitter } from "node:events";
+import { bytesToHex } from "../../protocol/bytes.ts";
+import type { Chain } from "../chain/chain.ts";
+import { ErrorCode, RpcError } from "../chain/errors.ts";
+import { badValue, isRecord } from "../chain/input.ts";
+import { Session } from "../chain/session.ts";
+import { Snapshots } from "../chain/snapshots.ts";
+import { AskRemote } from "../chain/views.ts";
+import { blockMethods } from "./blocks.ts";
+import { callMethods } from "./calls.ts";
+import { cheatMethods } from "./cheats.ts";
+import { consensusMethods } from "./consensus.ts";
+import { debugMethods } from "./debug.ts";
+import { Feeds } from "./feeds.ts";
+import { feeMethods } from "./fees.ts";
+import { filterMethods } from "./filters.ts";
+import { identityMethods } from "./identity.ts";
+import { Later, type Method, type NodeParts } from "./method.ts";
+import { miningMethods } from "./mining.ts";
+import type { RequestArguments, SubscriptionMessage, TempoNode } from "./provider.ts";
+import { askRemote } from "./remote.ts";
+import { sendMethods } from "./send.ts";
+import { signMethods } from "./sign.ts";
+import { simulateMethods } from "./simulate.ts";
+import { stateMethods } from "./state.ts";
+import { unsupportedMethods } from "./unsupported.ts";
+
+/** Every method that the node knows, by name. */
+export const METHODS: ReadonlyMap<string, Method> = new Map(
+  Object.entries({
+    ...blockMethods,
+    ...callMethods,
+    ...cheatMethods,
+    ...consensusMethods,
+    ...debugMethods,
+    ...feeMethods,
+    ...filterMethods,
+    ...identityMethods,
+    ...miningMethods,
+    ...sendMethods,
+    ...signMethods,
+    ...simulateMethods,
+    ...stateMethods,
+    ...unsupportedMethods,
+  }),
+);
+
+/** Puts a chain behind EIP-1193. */
+export class Provider
+  extends EventEmitter<{ message: [SubscriptionMessage] }>
+  implements TempoNode
+{
+  readonly #parts: NodeParts;
+
+  constructor(chain: Chain) {
+    super();
+    this.setMaxListeners(0);
+    // In a microtask, so that a listener that throws cannot fail the request that mined the block.
+    const send = (message: SubscriptionMessage): void =>
+      queueMicrotask(() => this.emit("message", message));
+    this.#parts = {
+      chain,
+      session: new Session(chain),
+      snapshots: new Snapshots(chain),
+      feeds: new Feeds(chain, send),
+      instanceId: chain.origin.instanceId ?? bytesToHex(randomBytes(32)),
+    };
+  }
+
+  readonly request = async (request: RequestArguments): Promise<unknown> => {
+    const { name, params } = parseRequest(request);
+    const method = METHODS.get(name);
+    if (method === undefined) {
+      const message = `Method not found\nMethod ${name} is not supported by this Tempo node.`;
+      throw new RpcError(ErrorCode.methodNotFound, message);
+    }
+
+    const parts = this.#parts;
+    try {
+      const result = await parts.session.run(() => method(parts, params));
+      return result instanceof Later ? result.answer : result;
+    } catch (error) {
+      if (error instanceof AskRemote) return askRemote(parts.chain, name, params);
+      throw error;
+    }
+  };
+
+  close(): Promise<void> {
+    return this.#parts.session.close();
+  }
+}
+
+function parseRequest(request: unknown): { name: string; params: readonly unknown[] } {
+  if (!isRecord(request) || typeof request.method !== "string") {
+    throw new RpcError(ErrorCode.invalidRequest, "Invalid request: expected { method, params }.");
+  }
+  const params = request.params ?? [];
+  if (!Array.isArray(params)) throw badValue("params", "an array", params);
+  return { name: request.method, params };
+}

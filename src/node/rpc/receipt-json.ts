@@ -1,0 +1,69 @@
+import { bytesToHex, type Hex, hexToBytes, toQuantity } from "../../protocol/bytes.ts";
+import { keccak256 } from "../../protocol/keccak.ts";
+import type { MinedLog } from "../chain/logs.ts";
+import { type MinedTransaction, timestampOf } from "../chain/records.ts";
+import type { Log } from "../../protocol/log.ts";
+import type { Json } from "./json.ts";
+
+const BLOOM_BYTES = 256;
+
+export function receiptJson(mined: MinedTransaction): Json {
+  const { block, index, record } = mined;
+  let cumulativeGasUsed = record.gasUsed;
+  let firstLogIndex = 0;
+  for (const earlier of block.transactions.slice(0, index)) {
+    cumulativeGasUsed += earlier.gasUsed;
+    firstLogIndex += earlier.logs.length;
+  }
+  // The node takes the fee token from the fee's Transfer, which is the last log.
+  const feeToken = record.gasPrice > 0n ? record.logs.at(-1)?.address : undefined;
+  return {
+    type: toQuantity(record.type),
+    status: record.success ? "0x1" : "0x0",
+    cumulativeGasUsed: toQuantity(cumulativeGasUsed),
+    logs: record.logs.map((log, i) =>
+      logJson({ block, index, record, log, logIndex: firstLogIndex + i }),
+    ),
+    logsBloom: bloomOf(record.logs),
+    transactionHash: record.hash,
+    transactionIndex: toQuantity(index),
+    blockHash: block.hash,
+    blockNumber: toQuantity(block.number),
+    gasUsed: toQuantity(record.gasUsed),
+    effectiveGasPrice: toQuantity(record.gasPrice),
+    from: record.from,
+    to: record.to ?? null,
+    contractAddress: record.contractAddress ?? null,
+    ...(feeToken !== undefined && { feeToken }),
+    feePayer: record.feePayer,
+  };
+}
+
+export function logJson({ block, index, record, log, logIndex }: MinedLog): Json {
+  return {
+    address: log.address,
+    topics: [...log.topics],
+    data: log.data,
+    blockHash: block.hash,
+    blockNumber: toQuantity(block.number),
+    blockTimestamp: toQuantity(timestampOf(block)),
+    transactionHash: record.hash,
+    transactionIndex: toQuantity(index),
+    logIndex: toQuantity(logIndex),
+    removed: false,
+  };
+}
+
+/** The Yellow Paper's filter: three bits for each address and topic. */
+export function bloomOf(logs: readonly Log[]): Hex {
+  const bloom = new Uint8Array(BLOOM_BYTES);
+  for (const item of new Set(logs.flatMap(({ address, topics }) => [address, ...topics]))) {
+    const digest = keccak256(hexToBytes(item));
+    for (let offset = 0; offset < 6; offset += 2) {
+      const bit = (((digest[offset] ?? 0) << 8) | (digest[offset + 1] ?? 0)) & 0x7ff;
+      const position = BLOOM_BYTES - 1 - (bit >> 3);
+      bloom[position] = (bloom[position] ?? 0) | (1 << (bit & 7));
+    }
+  }
+  return bytesToHex(bloom);
+}

@@ -1,0 +1,45 @@
+// Signing messages with the keys of the node's accounts.
+import { bytesToHex, concatBytes, type Hex, utf8ToBytes } from "../../protocol/bytes.ts";
+import { keccak256 } from "../../protocol/keccak.ts";
+import { serializeSignature } from "../../protocol/signatures/envelope.ts";
+import { signHash } from "../../protocol/signatures/secp256k1.ts";
+import type { Chain } from "../chain/chain.ts";
+import { invalidParams } from "../chain/errors.ts";
+import { address, bytes } from "../chain/input.ts";
+import type { Methods } from "./method.ts";
+
+function signDigest(chain: Chain, account: unknown, digest: Uint8Array): Hex {
+  const privateKey = chain.accounts.requirePrivateKey(address(account, "address"));
+  return bytesToHex(serializeSignature(signHash(digest, privateKey)));
+}
+
+/** EIP-191 */
+function messageDigest(given: unknown): Uint8Array {
+  const message = bytes(given, "message");
+  return keccak256(
+    concatBytes(utf8ToBytes(`\x19Ethereum Signed Message:\n${message.length}`), message),
+  );
+}
+
+export const signMethods: Methods = {
+  eth_sign: ({ chain }, [account, message]) => signDigest(chain, account, messageDigest(message)),
+  personal_sign: ({ chain }, [message, account]) =>
+    signDigest(chain, account, messageDigest(message)),
+
+  async eth_signTypedData_v4({ chain }, [account, typedData]) {
+    const privateKey = chain.accounts.requirePrivateKey(address(account, "address"));
+    // Loaded here, since few runs need it.
+    const { signTyped } = await import("micro-eth-signer");
+    try {
+      // The library checks the shape.
+      const parsed = (
+        typeof typedData === "string" ? JSON.parse(typedData) : typedData
+      ) as Parameters<typeof signTyped>[0];
+      return signTyped(parsed, privateKey, false);
+    } catch (error) {
+      throw invalidParams(
+        `Invalid typedData: ${error instanceof Error ? error.message : String(error)}`,
+      );
+    }
+  },
+};
