@@ -13,16 +13,11 @@ import { formatTime, shortHex } from "../../../protocol/format.ts";
 import { GAS } from "../../../protocol/gas.ts";
 import { keccakText } from "../../../protocol/keccak.ts";
 import { recoverSigner } from "../../../protocol/signatures/secp256k1.ts";
+import { encodeDomain } from "../../../protocol/typed-data.ts";
 import type { CallContext } from "../../storage/context.ts";
 import { setAllowance } from "./allowances.ts";
 import { tip20Errors } from "./interface.ts";
 import { tip20 } from "./layout.ts";
-
-const DOMAIN_FIELDS = parseAbiParameters("bytes32, bytes32, bytes32, uint256, address");
-const DOMAIN_TYPE = keccakText(
-  "EIP712Domain(string name,string version,uint256 chainId,address verifyingContract)",
-);
-const VERSION = keccakText("1");
 
 const PERMIT_FIELDS = parseAbiParameters("bytes32, address, address, uint256, uint256, uint256");
 const PERMIT_TYPE = keccakText(
@@ -31,8 +26,7 @@ const PERMIT_TYPE = keccakText(
 
 export function domainSeparator(ctx: CallContext): Hex {
   const name = ctx.keccak(utf8ToBytes(tip20(ctx, ctx.address).name.read()));
-  const domain = [DOMAIN_TYPE, name, VERSION, ctx.env.chainId, ctx.address];
-  return ctx.keccak(encodeParameters(DOMAIN_FIELDS, domain));
+  return ctx.keccak(encodeDomain(name, ctx.env.chainId, ctx.address));
 }
 
 function recoverPermitSigner(ctx: CallContext, digest: Hex, v: number, r: Hex, s: Hex): Address {
