@@ -4,7 +4,7 @@ import { it } from "node:test";
 import { type Address, concatHex, numberToHex, zeroAddress } from "viem";
 
 import { addressRegistryAbi } from "../../src/protocol/abis/address-registry.ts";
-import { feeManagerAbi } from "../../src/protocol/abis/fee-manager.ts";
+import { feeAmmAbi } from "../../src/protocol/abis/fee-manager.ts";
 import { tip20Abi } from "../../src/protocol/abis/tip20.ts";
 import { tip403RegistryAbi } from "../../src/protocol/abis/tip403-registry.ts";
 import {
@@ -44,7 +44,7 @@ async function issuedToken(hardfork: Hardfork) {
   const registration = await admin.send([
     on("mint", admin.address, 100n * FUNDS),
     on("setRewardRecipient", admin.address),
-    call(FEE_MANAGER, feeManagerAbi, "mint", token, PATH_USD, 100n * FUNDS, admin.address),
+    call(FEE_MANAGER, feeAmmAbi, "mint", token, PATH_USD, 100n * FUNDS, admin.address),
     call(ADDRESS_REGISTRY, addressRegistryAbi, "registerVirtualMaster", MASTER_SALT),
     ...fund(earner.address, FUNDS),
   ]);
