@@ -1,0 +1,18 @@
+import { commonErrors } from "../../storage/failures.ts";
+import { definePrecompile } from "../define.ts";
+
+const UNSUPPORTED = "hardhat-tempo does not support zones";
+
+/** TIP-1091 is left out. The reason is in the revert's data too, so that it survives a contract in between. */
+export const zoneFactory = definePrecompile({
+  name: "ZoneFactory",
+  abi: [],
+  functions: {},
+  before() {
+    throw commonErrors
+      .Error(UNSUPPORTED)
+      .because(
+        `${UNSUPPORTED}: every call to ZoneFactory fails here, though it may succeed on Tempo. Test zones against a Tempo node`,
+      );
+  },
+});
