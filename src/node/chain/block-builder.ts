@@ -2,6 +2,7 @@ import type { WorldState } from "../state/world-state.ts";
 import type { Outcome } from "../transaction/execute.ts";
 import type { SignedTransaction } from "../transaction/types.ts";
 import { hashBlock } from "./block-hash.ts";
+import { compactLog, share } from "./compact.ts";
 import { gasLimitsOf, isPayment } from "./lanes.ts";
 import type { BlockHeader, BlockRecord, TransactionRecord, View } from "./records.ts";
 import type { Settings } from "./settings.ts";
@@ -51,16 +52,17 @@ export class BlockBuilder {
     const { feePayer, success, gasUsed, gasPrice, contractAddress, logs } = outcome;
     this.#transactions.push({
       hash,
-      raw,
+      // A copy, since a Buffer would keep alive the whole slab that it was cut from.
+      raw: new Uint8Array(raw),
       type,
-      from: sender,
-      to: calls[0].to,
-      feePayer,
+      from: share(sender),
+      to: calls[0].to && share(calls[0].to),
+      feePayer: share(feePayer),
       success,
       gasUsed,
       gasPrice,
       contractAddress,
-      logs,
+      logs: logs.map(compactLog),
       stateVersion: this.state.version,
     });
     this.state.commit(outcome.journal.changes());

@@ -67,7 +67,7 @@ export class Chain {
 
     const base =
       origin.state ?? genesisState({ rules, chainId, accounts: this.accounts.addresses });
-    this.state = base instanceof WorldState ? base : new WorldState(base);
+    this.state = new WorldState(base);
     const first = origin.first ?? genesisBlock(settings, this.state.version);
     this.blocks = new Blocks(origin.store ?? new MemoryBlockStore(), first);
     this.upcoming = origin.upcoming ?? {

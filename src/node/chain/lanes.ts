@@ -7,9 +7,9 @@ import { CHANNEL_RESERVE, hasTokenPrefix } from "../../protocol/addresses.ts";
 import { bytesToHex, type Hex } from "../../protocol/bytes.ts";
 import { formatCount } from "../../protocol/format.ts";
 import type { Rules } from "../../protocol/hardforks.ts";
-import { encodeTransaction } from "../transaction/encode.ts";
+import { encodeKeyAuthorization } from "../transaction/encode.ts";
 import { Rejection } from "../transaction/rejection.ts";
-import type { Call, SignedTransaction, TransactionFields } from "../transaction/types.ts";
+import type { Call, TransactionFields } from "../transaction/types.ts";
 import type { BlockHeader } from "./records.ts";
 import type { Settings } from "./settings.ts";
 
@@ -61,24 +61,16 @@ export function requireFitsEmptyBlock(
   });
 }
 
-export function isPayment(transaction: SignedTransaction, rules: Rules): boolean {
+export function isPayment(transaction: TransactionFields, rules: Rules): boolean {
   const { calls, accessList, delegations, keyAuthorization } = transaction;
   if (!rules.listedPayments) return calls.every(({ to }) => to !== undefined && hasTokenPrefix(to));
   return (
     accessList.length === 0 &&
     delegations.length === 0 &&
     calls.every(isListedPayment) &&
-    (keyAuthorization === undefined || grantSize(transaction) <= MAX_PAYMENT_GRANT_BYTES)
+    (keyAuthorization === undefined ||
+      encodeKeyAuthorization(keyAuthorization).length <= MAX_PAYMENT_GRANT_BYTES)
   );
-}
-
-/** The bytes that its key authorisation adds to a transaction. */
-function grantSize(transaction: SignedTransaction): number {
-  const without = encodeTransaction(
-    { ...transaction, keyAuthorization: undefined },
-    transaction.signature,
-  );
-  return transaction.raw.length - without.length;
 }
 
 function isListedPayment({ to, data }: Call): boolean {

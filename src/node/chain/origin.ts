@@ -1,5 +1,6 @@
 import type { StateReader } from "../state/reader.ts";
 import type { WorldState } from "../state/world-state.ts";
+import type { Transaction } from "../transaction/types.ts";
 import type { BlockStore } from "./block-store.ts";
 import type { Pool } from "./pool.ts";
 import type { BlockRecord } from "./records.ts";
@@ -8,7 +9,7 @@ import type { Upcoming } from "./upcoming.ts";
 /** Where a chain starts and where it is kept. Whatever is left out is that of a new chain in memory. */
 export interface Origin {
   /** The state to build on, in place of genesis. */
-  readonly state?: StateReader | WorldState;
+  readonly state?: StateReader;
   /** The block to build on, in place of the genesis block. */
   readonly first?: BlockRecord;
   /** A store that already has records goes on from its last one. */
@@ -24,6 +25,8 @@ export interface Origin {
    * loaded the value whose absence was thrown, and the request then runs again.
    */
   readonly load?: (error: unknown) => Promise<boolean>;
+  /** Told of each transaction about to run, so that what it will read can be loaded in one batch. */
+  readonly expect?: (transaction: Transaction) => void;
   /** Answers reads of blocks up to `first`, and of their transactions and logs. */
   readonly remote?: (method: string, params: readonly unknown[]) => Promise<unknown>;
   /** Gets what a request changed, once that is complete. If it throws, the request is undone. */

@@ -27,6 +27,7 @@ export function run(
   transaction: Transaction,
   options: RunOptions = {},
 ): Promise<Outcome> {
+  chain.origin.expect?.(transaction);
   const state = withBlockHistory(view.state, chain, view.header);
   return execute(state, transaction, environmentOf(chain, view.header), optionsOf(chain, options));
 }
@@ -37,6 +38,7 @@ export function admitToPool(
   { state, header }: View,
   transaction: SignedTransaction,
 ): void {
+  chain.origin.expect?.(transaction);
   admit(state, transaction, environmentOf(chain, header), optionsOf(chain, {}));
 }
 
@@ -47,6 +49,7 @@ export function admitAndRun(
   transaction: SignedTransaction,
   observer: Observer | undefined,
 ): Promise<Outcome | Rejection> {
+  chain.origin.expect?.(transaction);
   const state = withBlockHistory(view.state, chain, view.header);
   return admitAndExecute(
     state,
