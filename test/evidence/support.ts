@@ -21,6 +21,7 @@ import {
   toHex,
 } from "viem";
 
+import type { TempoNodeOptions } from "../../src/node/chain/options.ts";
 import { createTempoNode } from "../../src/node/index.ts";
 import { tip20FactoryAbi } from "../../src/protocol/abis/tip20-factory.ts";
 import { tip20Abi } from "../../src/protocol/abis/tip20.ts";
@@ -31,7 +32,7 @@ export const CHAIN_ID = 1337;
 
 /** The test genesis differs from the dev one in these: more accounts, and a real validator. */
 const FUNDED_ACCOUNTS = 100;
-const COINBASE = "0xbba20bb99da4e103721b754b25071fc85e7028a1";
+export const COINBASE = "0xbba20bb99da4e103721b754b25071fc85e7028a1";
 
 const GAS_LIMIT = 30_000_000n;
 const GAS_PRICE = 20_000_000_000n;
@@ -92,13 +93,14 @@ export interface SendOptions {
 }
 
 /** A fresh chain that is like the node's test genesis in all that costs gas. */
-export function testChain(hardfork: Hardfork) {
+export function testChain(hardfork: Hardfork, options: TempoNodeOptions = {}) {
   const node = createTempoNode({
     hardfork,
     chainId: CHAIN_ID,
     coinbase: COINBASE,
     accounts: Array.from({ length: FUNDED_ACCOUNTS }, (_, index) => testKey(index)),
     throwOnTransactionFailures: false,
+    ...options,
   });
   const request = (method: string, ...params: unknown[]): Promise<any> =>
     node.request({ method, params });

@@ -103,14 +103,25 @@ async function issuedToken(hardfork: Hardfork) {
   return { measure, close: () => chain.node.close() };
 }
 
-for (const [column, hardfork] of (["T5", "T6", "T7", "T8"] as const).entries()) {
+// The node has no figures after T8. T9 swaps one cold read for another, and from T11 TIP-1100 adds
+// 24 gas to each of a transfer's three words of input.
+const FORKS: [Hardfork, column: number, surcharge: number][] = [
+  ["T5", 5, 0],
+  ["T6", 6, 0],
+  ["T7", 7, 0],
+  ["T8", 8, 0],
+  ["T10", 8, 0],
+  ["T12", 8, 72],
+];
+
+for (const [hardfork, column, surcharge] of FORKS) {
   it(`uses the node's gas for ${TRANSFER_CASES.length} transfers at ${hardfork}`, async () => {
     const { measure, close } = await issuedToken(hardfork);
     const [actual, expected]: Record<string, unknown>[] = [{}, {}];
     for (const [index, row] of TRANSFER_CASES.entries()) {
       const name = row.slice(0, 5).join(" ");
       actual[name] = await measure(row, index);
-      expected[name] = row[5 + column];
+      expected[name] = Number(row[column]) + surcharge;
     }
     await close();
     assert.deepEqual(actual, expected);
