@@ -1,0 +1,70 @@
+import type { Address, Hash, TransactionReceipt } from "viem";
+import { precompileAbi } from "../../protocol/abis/index.ts";
+import { keychainCall, type KeychainCall } from "../keychain/contract.ts";
+import { groupScopes } from "../keychain/scopes.ts";
+import { parseAddress } from "../values/address.ts";
+import { itemsOf, parseFields } from "../values/fields.ts";
+import { parseScope, SCOPE_FIELDS } from "../values/scope.ts";
+import {
+  keyAddress,
+  write,
+  writeSync,
+  type AccessKeyParameter,
+  type AnyClient,
+  type WriteOptions,
+} from "./shared.ts";
+
+interface Args {
+  accessKey: AccessKeyParameter;
+  /** As in viem's `accessKey.authorize`. A `selector` is four bytes of hex or a signature. */
+  scopes: readonly {
+    address: Address;
+    selector?: string | undefined;
+    recipients?: readonly Address[] | undefined;
+  }[];
+}
+
+export type SetAllowedCallsParameters = Args & WriteOptions;
+
+/**
+ * Replaces an access key's rules for the targets named, and keeps its other targets.
+ *
+ * @example
+ * import { setAllowedCalls } from "hardhat-tempo/actions";
+ *
+ * const hash = await setAllowedCalls(client, {
+ *   accessKey: key.id,
+ *   scopes: [{ address: token, selector: "transfer(address,uint256)", recipients: [merchant] }],
+ * });
+ */
+export async function setAllowedCalls(
+  client: AnyClient,
+  parameters: SetAllowedCallsParameters,
+): Promise<Hash> {
+  const { accessKey, scopes, ...options } = parameters;
+  return write(client, setAllowedCalls.call({ accessKey, scopes }), options);
+}
+
+/** The call, for the `calls` of a transaction or for `simulateContract`. */
+setAllowedCalls.call = ({ accessKey, scopes }: Args): KeychainCall<"setAllowedCalls"> => {
+  const parsed = itemsOf(scopes, "scopes").map(([item, field]) => {
+    const scope = parseFields(item, SCOPE_FIELDS, field);
+    const address = parseAddress(scope.address, `${field}.address`);
+    return parseScope(scope, address, precompileAbi(address), field);
+  });
+  return keychainCall("setAllowedCalls", [keyAddress(accessKey), groupScopes(parsed)]);
+};
+
+/**
+ * `setAllowedCalls`, waiting for the receipt.
+ *
+ * @example
+ * const { receipt } = await setAllowedCallsSync(client, { accessKey: key.id, scopes });
+ */
+export async function setAllowedCallsSync(
+  client: AnyClient,
+  parameters: SetAllowedCallsParameters,
+): Promise<{ receipt: TransactionReceipt }> {
+  const { accessKey, scopes, ...options } = parameters;
+  return writeSync(client, setAllowedCalls.call({ accessKey, scopes }), options);
+}

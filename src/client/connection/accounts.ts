@@ -1,0 +1,75 @@
+import { WebAuthnP256 } from "ox";
+import { SignatureEnvelope } from "ox/tempo";
+import type { Address, Hex } from "viem";
+import { generatePrivateKey } from "viem/accounts";
+import { Account } from "viem/tempo";
+import { isHex } from "../../protocol/bytes.ts";
+import { placeholderSignature } from "../../protocol/impersonation.ts";
+import { InputError } from "../errors.ts";
+import type { KeyType } from "../types/values.ts";
+
+/** A passkey that signs without a browser. Tempo does not check the origin. */
+const RELYING_PARTY = { rpId: "localhost", origin: "http://localhost" };
+
+/** A viem account of the given type. With `owner` it is an access key of that account. */
+export function accountFrom(type: KeyType, privateKey: unknown): Account.RootAccount;
+export function accountFrom(
+  type: KeyType,
+  privateKey: unknown,
+  owner: Address,
+): Account.AccessKeyAccount;
+export function accountFrom(type: KeyType, privateKey: unknown, owner?: Address): Account.Account {
+  const secret = privateKey === undefined ? generatePrivateKey() : parsePrivateKey(privateKey);
+  const options = owner === undefined ? {} : { access: owner };
+  try {
+    if (type === "secp256k1") return Account.fromSecp256k1(secret, options);
+    if (type === "p256") return Account.fromP256(secret, options);
+    return Account.fromHeadlessWebAuthn(secret, { ...options, ...RELYING_PARTY });
+  } catch {
+    // The curve library's error would print the key.
+    throw new InputError("privateKey", `it is outside the range of ${type} keys.`);
+  }
+}
+
+function parsePrivateKey(value: unknown): Hex {
+  const hex = typeof value === "string" ? value.trim().replace(/^(0x)?/i, "0x") : undefined;
+  if (isHex(hex, 32)) return hex;
+  throw new InputError("privateKey", "expected 32 bytes of hex.");
+}
+
+/** viem wants a public key, from which it derives an address that is then replaced. */
+const NO_PUBLIC_KEY = { prefix: 4, x: 1n, y: 1n } as const;
+
+function placeholderSigner(
+  type: KeyType,
+  signer: Address,
+): Pick<Account.from.Parameters, "keyType" | "publicKey" | "sign"> {
+  return {
+    keyType: type,
+    publicKey: NO_PUBLIC_KEY,
+    sign: ({ hash }) => Promise.resolve(SignatureEnvelope.serialize(envelope(type, signer, hash))),
+  };
+}
+
+/** The placeholder in the shape of the key's type, so that it costs the same gas. */
+function envelope(type: KeyType, signer: Address, challenge: Hex): SignatureEnvelope.Primitive {
+  const signature = placeholderSignature(signer);
+  if (type === "secp256k1") return { type, signature: { ...signature, yParity: 0 } };
+  if (type === "p256") return { type, signature, publicKey: NO_PUBLIC_KEY, prehash: false };
+  const { metadata } = WebAuthnP256.getSignPayload({ challenge, ...RELYING_PARTY });
+  return { type, signature, publicKey: NO_PUBLIC_KEY, metadata };
+}
+
+/** Signs for an address with the placeholder that a local chain accepts while impersonating it. */
+export function impersonatedAccount(address: Address): Account.RootAccount {
+  return { ...Account.from(placeholderSigner("secp256k1", address)), address };
+}
+
+export function impersonatedKeyAccount(
+  type: KeyType,
+  owner: Address,
+  id: Address,
+): Account.AccessKeyAccount {
+  const account = Account.from({ ...placeholderSigner(type, id), access: owner });
+  return { ...account, accessKeyAddress: id };
+}

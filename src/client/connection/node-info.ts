@@ -1,0 +1,94 @@
+import type { Address, Hex } from "viem";
+import { ACCOUNT_KEYCHAIN } from "../../protocol/addresses.ts";
+import { lowerCase } from "../../protocol/bytes.ts";
+import { HARDFORKS, rulesFor, type Hardfork, type Rules } from "../../protocol/hardforks.ts";
+import { rpcErrorOf, TempoClientError } from "../errors.ts";
+import { oncePerSession, type Session } from "./session.ts";
+
+export interface NodeInfo {
+  /** `local` is this package's chain, in process or behind `hardhat node`. Only it has cheats. */
+  kind: "local" | "anvil" | "remote";
+  /** Whether a local chain continues a remote one. */
+  forked: boolean;
+  chainId: number;
+  /** A node on a later hardfork than we know is treated as on the last one that we do. */
+  hardfork: Hardfork;
+  rules: Rules;
+}
+
+/** What kind of Tempo node this is, or undefined if it is none. */
+export const probeNode = oncePerSession(async (session): Promise<NodeInfo | undefined> => {
+  const chainId = Number(await session.rpc<Hex>("eth_chainId"));
+  const found = await identify(session);
+  if (found === undefined) return undefined;
+  const hardfork = knownHardfork(found.hardfork);
+  session.hardfork = hardfork;
+  return { forked: false, ...found, chainId, hardfork, rules: rulesFor(hardfork) };
+});
+
+async function identify(
+  session: Session,
+): Promise<{ kind: NodeInfo["kind"]; hardfork: string; forked?: boolean } | undefined> {
+  type Metadata = { tempo?: { hardfork: string }; forkedNetwork?: object | null };
+  const metadata = await ifSupported<Metadata>(session, "hardhat_metadata");
+  if (metadata?.tempo) {
+    return { kind: "local", hardfork: metadata.tempo.hardfork, forked: !!metadata.forkedNetwork };
+  }
+  if ((await session.rpc("eth_getCode", ACCOUNT_KEYCHAIN, "latest")) !== "0xef") return undefined;
+  const anvil = await ifSupported<{ hardFork: string }>(session, "anvil_nodeInfo");
+  if (anvil) return { kind: "anvil", hardfork: anvil.hardFork };
+  const schedule = await ifSupported<{ active: string }>(session, "tempo_forkSchedule");
+  const hardfork = schedule?.active ?? session.hardfork;
+  if (hardfork !== undefined) return { kind: "remote", hardfork };
+  throw new TempoClientError(
+    "The node has Tempo's keychain but does not answer tempo_forkSchedule, so its hardfork is unknown. Use a full Tempo endpoint.",
+  );
+}
+
+async function ifSupported<Result>(session: Session, method: string): Promise<Result | undefined> {
+  try {
+    return await session.rpc<Result>(method);
+  } catch (error) {
+    if (rpcErrorOf(error) === undefined) throw error;
+    return undefined;
+  }
+}
+
+function knownHardfork(name: string): Hardfork {
+  const number = Number(/^T(\d+)$/i.exec(name)?.[1]);
+  const hardfork = HARDFORKS.findLast((known) => Number(known.slice(1)) <= number);
+  if (hardfork !== undefined) return hardfork;
+  throw new TempoClientError(
+    `The node runs hardfork ${name}, and these helpers need T2 or later. Start anvil with --hardfork T3.`,
+  );
+}
+
+export async function nodeInfo(session: Session): Promise<NodeInfo> {
+  const info = await probeNode(session);
+  if (info !== undefined) return info;
+  throw new TempoClientError(
+    "This network is not a Tempo chain: it has no AccountKeychain precompile.",
+  );
+}
+
+export async function requireLocalChain(session: Session, helper: string): Promise<void> {
+  if ((await nodeInfo(session)).kind === "local") return;
+  throw new TempoClientError(
+    `${helper} needs a local chain: hardhat-tempo's own network, in process or through \`hardhat node\`.`,
+  );
+}
+
+/** The chain's clock: the time of the next block, which may be far from the wall clock. */
+export async function chainTime(session: Session): Promise<bigint> {
+  type Block = { timestamp: Hex };
+  const block =
+    (await session.rpc<Block | null>("eth_getBlockByNumber", "pending", false)) ??
+    (await session.rpc<Block>("eth_getBlockByNumber", "latest", false));
+  return BigInt(block.timestamp);
+}
+
+/** The accounts that `eth_sendTransaction` can send from. */
+export async function nodeAccounts(session: Session): Promise<Address[]> {
+  const accounts = (await ifSupported<Address[]>(session, "eth_accounts")) ?? [];
+  return accounts.map((account) => lowerCase(account));
+}

@@ -1,0 +1,76 @@
+import type { Abi, Address, Hash, Hex, LocalAccount } from "viem";
+import type { Hardfork } from "../../protocol/hardforks.ts";
+import type { ScanProgress } from "../types/reports.ts";
+
+export interface RpcRequest {
+  readonly method: string;
+  readonly params?: readonly unknown[] | object | undefined;
+}
+
+export interface Provider {
+  request(request: RpcRequest): Promise<unknown>;
+}
+
+/** The part of a compiled contract that tells which functions an address has. */
+export interface ContractArtifact {
+  contractName: string;
+  abi: Abi | readonly unknown[];
+  deployedBytecode: string;
+  immutableReferences?: Record<string, readonly { start: number; length: number }[]> | undefined;
+}
+
+export interface TempoClientOptions {
+  provider: Provider;
+  /** The node's hardfork, if it is known without asking. */
+  hardfork?: Hardfork | undefined;
+  /** The project's contracts, so that a scope or a call can name a function. */
+  getArtifacts?: (() => Promise<readonly ContractArtifact[]>) | undefined;
+  /** The private keys of the network's accounts, for what a remote node cannot sign. */
+  getPrivateKeys?: (() => Promise<readonly Hex[]>) | undefined;
+  /** The default for the `onProgress` of event scans. */
+  onProgress?: ((progress: ScanProgress) => void) | undefined;
+}
+
+/** Answers a request in the node's place, or passes it to `next`. */
+export type Route = (request: RpcRequest, next: Provider["request"]) => Promise<unknown>;
+
+/** What the helpers of one connection share. */
+export class Session {
+  readonly options: TempoClientOptions;
+  hardfork: Hardfork | undefined;
+  /** The routes of the `keychain.as` calls that are running. */
+  readonly routes: Route[] = [];
+  /** Told of every transaction that the connection's users send. */
+  readonly watchers = new Set<(hash: Hash) => Promise<void>>();
+  /** Accounts that the user handed over, so that their address is enough from then on. */
+  readonly signers = new Map<Address, LocalAccount>();
+
+  constructor(options: TempoClientOptions) {
+    this.options = options;
+    this.hardfork = options.hardfork;
+  }
+
+  /** Asks the node itself, past `keychain.as` and `keychain.suggest`. */
+  rpc<Result = unknown>(method: string, ...params: unknown[]): Promise<Result> {
+    return this.options.provider.request({ method, params }) as Promise<Result>;
+  }
+}
+
+/** Loads something once for each session. A failure is not kept. */
+export function oncePerSession<Value>(
+  load: (session: Session) => Promise<Value>,
+): (session: Session) => Promise<Value> {
+  const loaded = new WeakMap<Session, Promise<Value>>();
+  return (session) => {
+    let value = loaded.get(session);
+    if (value === undefined) {
+      value = load(session);
+      loaded.set(session, value);
+      value.catch(() => loaded.delete(session));
+    }
+    return value;
+  };
+}
+
+/** Where each `AccessKey` and token contract came from, which tells a matcher the chain to ask. */
+export const origins = new WeakMap<object, Session>();

@@ -1,0 +1,42 @@
+import type { Address, Hex } from "viem";
+import { formatAmount, shortHex } from "../protocol/format.ts";
+import type { Session } from "./connection/session.ts";
+import type { Scope } from "./types/values.ts";
+import { functionFor } from "./values/selector.ts";
+import { contractAt } from "./values/target.ts";
+import { readTokenText } from "./values/token.ts";
+
+/** A token's symbol, a contract's name, or else the address. Safe to print. */
+export async function describeAddress(session: Session, address: Address): Promise<string> {
+  const symbol = await readTokenText(session, address, "symbol");
+  if (symbol !== undefined) return symbol;
+  const name = (await contractAt(session, address))?.name;
+  return name === undefined ? address : `${name} (${shortHex(address)})`;
+}
+
+/** `3.75 BetaUSD` */
+export async function describeAmount(
+  session: Session,
+  token: Address,
+  amount: bigint,
+): Promise<string> {
+  return `${formatAmount(amount)} ${await describeAddress(session, token)}`;
+}
+
+/** The name of the function that calldata or a selector picks, or else the selector. */
+export async function describeFunction(
+  session: Session,
+  target: Address,
+  data: Hex,
+): Promise<string> {
+  const item = functionFor((await contractAt(session, target))?.abi, data);
+  return item?.name ?? data.slice(0, 10);
+}
+
+/** `` `transfer` on AlphaUSD to 0x1234…abcd `` */
+export async function describeScope(session: Session, scope: Scope): Promise<string> {
+  const { address, selector, recipients } = scope;
+  const what = selector ? `\`${await describeFunction(session, address, selector)}\`` : "any call";
+  const whom = recipients ? ` to ${recipients.map(shortHex).join(" or ")}` : "";
+  return `${what} on ${await describeAddress(session, address)}${whom}`;
+}

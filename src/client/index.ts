@@ -1,0 +1,122 @@
+import { GENESIS_TOKENS } from "../protocol/addresses.ts";
+import type { NodeInfo } from "./connection/node-info.ts";
+import { routeRequest } from "./connection/router.ts";
+import { Session, type Provider, type TempoClientOptions } from "./connection/session.ts";
+import type { Keychain } from "./types/keychain.ts";
+import type { Tempo, TempoChain } from "./types/tempo.ts";
+import type { KeyInput } from "./types/values.ts";
+
+export { InputError, TempoClientError } from "./errors.ts";
+export type { NodeInfo } from "./connection/node-info.ts";
+export type { ContractArtifact, Provider, TempoClientOptions } from "./connection/session.ts";
+export type * from "./types/keychain.ts";
+export type * from "./types/matchers.ts";
+export type * from "./types/reports.ts";
+export type * from "./types/tempo.ts";
+export type * from "./types/values.ts";
+
+export interface TempoClient {
+  tempo: Tempo;
+  keychain: Keychain;
+  /** The provider's `request` with the helpers in the loop. Give other libraries this one. */
+  request: Provider["request"];
+  /** The viem chain for clients of this node. */
+  getChain(): Promise<TempoChain>;
+  /** What kind of Tempo node this is, or undefined if it is none. */
+  probe(): Promise<NodeInfo | undefined>;
+}
+
+const sessions = new WeakMap<Keychain, Session>();
+
+/**
+ * The `tempo` and `keychain` helpers over any EIP-1193 provider. Nothing is loaded or requested
+ * until a helper is used.
+ *
+ * @example
+ * const { keychain } = createTempoClient({ provider: createTempoNode() });
+ * const key = await keychain.authorize({ limits: [{ token: "AlphaUSD", limit: "100" }] });
+ */
+export function createTempoClient(options: TempoClientOptions): TempoClient {
+  const session = new Session(options);
+
+  /** A function of a module that is imported on the first call, bound to the session. */
+  const lazy =
+    <Name extends string, Args extends unknown[], Result>(
+      load: () => Promise<
+        Record<NoInfer<Name>, (session: Session, ...args: Args) => Promise<Result>>
+      >,
+      name: Name,
+    ) =>
+    async (...args: Args): Promise<Result> =>
+      (await load())[name](session, ...args);
+
+  const node = () => import("./connection/node-info.ts");
+  const tokens = () => import("./tempo/tokens.ts");
+  const accounts = () => import("./tempo/accounts.ts");
+  const cheats = () => import("./tempo/cheats.ts");
+  const tempo: Tempo = {
+    get hardfork() {
+      return session.hardfork;
+    },
+    tokens: GENESIS_TOKENS,
+    getHardfork: async () => (await (await node()).nodeInfo(session)).hardfork,
+    now: lazy(node, "chainTime"),
+    getToken: lazy(tokens, "getToken"),
+    createToken: lazy(tokens, "createToken"),
+    setBalance: lazy(cheats, "setBalance"),
+    fund: lazy(cheats, "fund"),
+    setFeeToken: lazy(cheats, "setFeeToken"),
+    addFeeLiquidity: lazy(cheats, "addFeeLiquidity"),
+    createAccount: lazy(accounts, "createAccount"),
+    getClient: lazy(accounts, "getClient"),
+  };
+
+  const authorizing = () => import("./keychain/authorize.ts");
+  const keys = () => import("./keychain/access-key.ts");
+  const managing = () => import("./keychain/manage.ts");
+  const reading = () => import("./keychain/read.ts");
+  const warps = () => import("./keychain/warp.ts");
+  const keychain: Keychain = {
+    authorize: lazy(authorizing, "authorize"),
+    register: lazy(managing, "register"),
+    connect: lazy(keys, "connect"),
+    impersonate: lazy(keys, "impersonate"),
+    stopImpersonating: lazy(keys, "stopImpersonating"),
+    as: async <Result>(key: KeyInput, fn: () => Result): Promise<Awaited<Result>> =>
+      await (await import("./keychain/as.ts")).runAs(session, key, fn),
+    revoke: lazy(managing, "revoke"),
+    updateLimit: lazy(managing, "updateLimit"),
+    setScopes: lazy(managing, "setScopes"),
+    removeScope: lazy(managing, "removeScope"),
+    rotate: lazy(() => import("./keychain/rotate.ts"), "rotate") as Keychain["rotate"],
+    get: lazy(reading, "getKey"),
+    list: lazy(reading, "listKeys"),
+    history: lazy(() => import("./keychain/history.ts"), "history"),
+    remaining: lazy(reading, "remaining"),
+    warpPastPeriod: lazy(warps, "warpPastPeriod"),
+    warpPastExpiry: lazy(warps, "warpPastExpiry"),
+    check: lazy(() => import("./keychain/check.ts"), "check"),
+    audit: lazy(() => import("./keychain/audit/index.ts"), "audit"),
+    suggest: lazy(() => import("./keychain/suggest.ts"), "suggest"),
+  };
+  sessions.set(keychain, session);
+
+  return {
+    tempo,
+    keychain,
+    request: (request) => routeRequest(session, request),
+    getChain: lazy(() => import("./connection/chain.ts"), "chainOf"),
+    probe: lazy(node, "probeNode"),
+  };
+}
+
+/**
+ * The session behind a connection's helpers, which the parsers in `values/` take.
+ *
+ * @internal
+ */
+export function sessionOf(keychain: Keychain): Session {
+  const session = sessions.get(keychain);
+  if (session === undefined) throw new TypeError("This is not the keychain of a connection.");
+  return session;
+}

@@ -1,0 +1,97 @@
+import { maxUint64, toFunctionSelector, type Abi, type Address } from "viem";
+import type { Session } from "../../connection/session.ts";
+import { describeAddress } from "../../describe.ts";
+import { isRecord, TempoClientError } from "../../errors.ts";
+import type { Finding } from "../../types/reports.ts";
+import type { Policy, Scope } from "../../types/values.ts";
+import { parseFields } from "../../values/fields.ts";
+import { functionsOf } from "../../values/selector.ts";
+import { firstUsdToken, resolveToken } from "../../values/token.ts";
+import { timeOfLog } from "../events.ts";
+import { resolvePayingKey } from "../fees.ts";
+import { AUTHORIZE_FIELDS, resolveGrant } from "../grant.ts";
+import { scanGrant } from "../limited-tokens.ts";
+import { getKey } from "../read.ts";
+import { describeStatus } from "../state.ts";
+import { policyOfGrant } from "../terms.ts";
+
+/** A key or a policy, as the audit's rules see it. */
+export interface Subject extends Policy {
+  session: Session;
+  owner: Address;
+  sponsored: boolean;
+  feeToken: Address | undefined;
+  limitsComplete: boolean;
+  /** When the key's life began, if it has. */
+  authorizedAt?: bigint | undefined;
+}
+
+export type AuditRule = (subject: Subject) => Promise<Finding[]>;
+
+/** The subject, or the one finding about a key that can do nothing. */
+export async function resolveSubject(session: Session, input: unknown): Promise<Subject | Finding> {
+  if (!isRecord(input) || !("id" in input)) {
+    const fields = parseFields(input ?? null, AUTHORIZE_FIELDS, "policy");
+    const grant = await resolveGrant(session, fields);
+    const limited = (grant.limits ?? []).map(({ token }) => token);
+    const feeToken =
+      fields.feeToken === undefined
+        ? await firstUsdToken(session, limited)
+        : await resolveToken(session, fields.feeToken, "feeToken");
+    return { ...grant, session, sponsored: !!fields.sponsor, feeToken, limitsComplete: true };
+  }
+
+  const { key, defaults } = await resolvePayingKey(session, input);
+  const paying = {
+    session,
+    owner: key.owner,
+    sponsored: defaults.sponsor !== undefined,
+    feeToken: await defaults.feeToken(),
+  };
+  const grant = await defaults.pendingGrant();
+  if (grant !== undefined) return { ...paying, ...policyOfGrant(grant), limitsComplete: true };
+  const info = await getKey(session, key);
+  if (info.status === "unknown") {
+    throw new TempoClientError(`${describeStatus(info)}. Audit its policy instead.`);
+  }
+  if (info.status === "active") {
+    const expiry = info.expiry === maxUint64 ? undefined : info.expiry;
+    const [log] = info.limits?.some(({ period }) => period) ? await scanGrant(session, key) : [];
+    const isGrant = log?.eventName === "KeyAuthorized";
+    const authorizedAt = isGrant ? await timeOfLog(session, log) : undefined;
+    return { ...paying, ...info, expiry, authorizedAt };
+  }
+  return {
+    id: "key-inactive",
+    severity: "low",
+    message: `${describeStatus(info)}, so it can do nothing. Allowances that it granted still stand.`,
+    fix: "Set those allowances to 0, if there are any.",
+    addresses: [],
+  };
+}
+
+/** The scopes that let the key call one of these functions of a target. An open key has one. */
+export function scopesReaching(
+  { scopes }: Subject,
+  address: Address,
+  abi: Abi,
+  names: readonly string[],
+): Scope[] {
+  const selectors = functionsOf(abi)
+    .filter(({ name }) => names.includes(name))
+    .map((item) => toFunctionSelector(item));
+  return (scopes ?? [{ address }]).filter(
+    (scope) => scope.address === address && (!scope.selector || selectors.includes(scope.selector)),
+  );
+}
+
+/** One finding about all these addresses, or none if there are none. */
+export async function findingAbout(
+  { session }: Subject,
+  addresses: readonly Address[],
+  write: (names: string) => Omit<Finding, "addresses">,
+): Promise<Finding[]> {
+  if (addresses.length === 0) return [];
+  const names = await Promise.all(addresses.map((address) => describeAddress(session, address)));
+  return [{ ...write(new Intl.ListFormat("en-GB").format(names)), addresses: [...addresses] }];
+}

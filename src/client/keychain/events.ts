@@ -1,0 +1,55 @@
+import {
+  getAbiItem,
+  pad,
+  parseEventLogs,
+  toEventSelector,
+  toHex,
+  type Address,
+  type ContractEventName,
+  type Hex,
+  type ParseEventLogsReturnType,
+} from "viem";
+import { accountKeychainAbi as abi } from "../../protocol/abis/account-keychain.ts";
+import { ACCOUNT_KEYCHAIN } from "../../protocol/addresses.ts";
+import { scanLogs } from "../connection/logs.ts";
+import type { Session } from "../connection/session.ts";
+import type { ScanOptions } from "../types/reports.ts";
+import { parseFields } from "../values/fields.ts";
+
+type EventName = Exclude<ContractEventName<typeof abi>, `KeyAuthorizationWitness${string}`>;
+
+export type KeyLog = ParseEventLogsReturnType<typeof abi, EventName[], true>[number];
+
+function topicOf(name: EventName): Hex {
+  return toEventSelector(getAbiItem({ abi, name }));
+}
+
+/** The keychain's events for one key, or without `id` for all of an owner's keys. Oldest first. */
+export async function scanKeyEvents(
+  session: Session,
+  { owner, id }: { owner: Address; id?: Address },
+  names: EventName[],
+  options: ScanOptions = {},
+): Promise<KeyLog[]> {
+  const topics = [names.map(topicOf), pad(owner), ...(id ? [pad(id)] : [])];
+  const authorized = topicOf("KeyAuthorized");
+  const logs = await scanLogs(
+    session,
+    { address: ACCOUNT_KEYCHAIN, topics },
+    // A key is authorised only once, and nothing happens to it before.
+    { ...options, isEarliest: (log) => id !== undefined && log.topics[0] === authorized },
+  );
+  return parseEventLogs({ abi, eventName: names, logs });
+}
+
+export function checkScanOptions(options: ScanOptions | undefined): ScanOptions {
+  parseFields(options, ["fromBlock", "onProgress"], "options");
+  return { ...options, fromBlock: BigInt(options?.fromBlock ?? 0n) };
+}
+
+export async function timeOfLog(session: Session, log: KeyLog): Promise<bigint> {
+  if (log.blockTimestamp) return BigInt(log.blockTimestamp);
+  const number = toHex(BigInt(log.blockNumber));
+  const block = await session.rpc<{ timestamp: Hex }>("eth_getBlockByNumber", number, false);
+  return BigInt(block.timestamp);
+}

@@ -1,0 +1,73 @@
+import type { Address } from "viem";
+import { keyDefaults, type KeyDefaults } from "../connection/chain.ts";
+import type { Session } from "../connection/session.ts";
+import { resolveSponsor } from "../connection/signers.ts";
+import { isRecord } from "../errors.ts";
+import type { KeyReference } from "../types/values.ts";
+import { parseFields } from "../values/fields.ts";
+import { parseKey } from "../values/key.ts";
+import { firstUsdToken, resolveToken } from "../values/token.ts";
+import { findLimitedTokens, scanGrant } from "./limited-tokens.ts";
+import { readKeyState } from "./state.ts";
+
+export interface FeeFields {
+  sponsor?: unknown;
+  feeToken?: unknown;
+}
+
+/** How a key's transactions are paid for. Pass `limits` if they are not on chain yet. */
+export async function resolveKeyDefaults(
+  session: Session,
+  key: KeyReference,
+  fields: FeeFields,
+  limits?: readonly { token: Address }[],
+): Promise<KeyDefaults> {
+  const sponsor = await resolveSponsor(session, fields.sponsor, key.owner);
+  let token: Address | undefined;
+  if (fields.feeToken !== undefined) {
+    token = await resolveToken(session, fields.feeToken, "feeToken");
+  } else if (limits !== undefined && sponsor === undefined) {
+    const tokens = limits.map((limit) => limit.token);
+    token = await firstUsdToken(session, tokens);
+  }
+  return {
+    sponsor,
+    // Looked up again until there is one, since `updateLimit` can make a key limited at any time.
+    feeToken: async () => (sponsor ? token : (token ??= await firstLimitedUsdToken(session, key))),
+    pendingGrant: () => Promise.resolve(undefined),
+  };
+}
+
+async function firstLimitedUsdToken(
+  session: Session,
+  key: KeyReference,
+): Promise<Address | undefined> {
+  if (!(await readKeyState(session, key)).limited) return undefined;
+  const { limits } = await findLimitedTokens(session, key, await scanGrant(session, key));
+  return firstUsdToken(session, [...limits.keys()]);
+}
+
+const KEY_FIELDS = ["owner", "id", "sponsor", "feeToken", "type", "account", "client"] as const;
+
+/** A key with its fee options. An `AccessKey` keeps its own unless the fields say otherwise. */
+export async function resolvePayingKey(
+  session: Session,
+  input: unknown,
+): Promise<{ key: KeyReference; defaults: KeyDefaults }> {
+  const key = parseKey(input);
+  // What `get` and `list` return is a key too.
+  const fields: FeeFields & { account?: unknown } =
+    isRecord(input) && "status" in input ? input : parseFields(input, KEY_FIELDS, "key");
+  const own = isRecord(fields.account) ? keyDefaults.get(fields.account) : undefined;
+  if (own === undefined) return { key, defaults: await resolveKeyDefaults(session, key, fields) };
+  if (fields.sponsor === undefined && fields.feeToken === undefined) return { key, defaults: own };
+  const changed = { sponsor: fields.sponsor ?? own.sponsor, feeToken: fields.feeToken };
+  const limits = (await own.pendingGrant())?.limits;
+  const defaults = await resolveKeyDefaults(session, key, changed, limits);
+  return { key, defaults: { ...defaults, pendingGrant: own.pendingGrant } };
+}
+
+/** A price is in 10^-18 USD for each unit of gas, and a fee in 10^-6 USD, rounded up. */
+export function feeFor(gas: bigint, price: bigint): bigint {
+  return (gas * price + 10n ** 12n - 1n) / 10n ** 12n;
+}

@@ -1,0 +1,87 @@
+import { maxUint64, zeroHash, type Address, type Hex } from "viem";
+import { firstForkOf, type RuleName } from "../../protocol/hardforks.ts";
+import { nodeInfo } from "../connection/node-info.ts";
+import type { Session } from "../connection/session.ts";
+import { resolveAccount } from "../connection/signers.ts";
+import { InputError } from "../errors.ts";
+import type { Call, KeyType, Policy } from "../types/values.ts";
+import { parseHex } from "../values/address.ts";
+import { KEY_TYPES, parseKeyType } from "../values/key.ts";
+import { POLICY_FIELDS, resolvePolicy } from "../values/policy.ts";
+import { keychainCall } from "./contract.ts";
+import { flattenScopes, groupScopes } from "./scopes.ts";
+
+export const GRANT_FIELDS = ["owner", "type", ...POLICY_FIELDS, "witness"] as const;
+export const AUTHORIZE_FIELDS = [
+  ...GRANT_FIELDS,
+  "privateKey",
+  "inline",
+  "sponsor",
+  "feeToken",
+] as const;
+
+/** All that an owner says in authorising a key, but for which key it is. */
+export interface Grant extends Policy {
+  owner: Address;
+  type: KeyType;
+  witness?: Hex | undefined;
+}
+
+export async function resolveGrant(
+  session: Session,
+  fields: Partial<Record<(typeof GRANT_FIELDS)[number], unknown>>,
+): Promise<Grant> {
+  const policy = await resolvePolicy(session, fields);
+  const grant = {
+    ...policy,
+    scopes: policy.scopes && flattenScopes(groupScopes(policy.scopes)),
+    owner: await resolveAccount(session, fields.owner, "owner"),
+    type: fields.type === undefined ? "secp256k1" : parseKeyType(fields.type, "type"),
+    witness: fields.witness === undefined ? undefined : parseHex(fields.witness, "witness", 32),
+  };
+  if (grant.limits?.some(({ period }) => period)) {
+    await requireRule(session, "periodicLimits", "limits", "a period");
+  }
+  if (grant.scopes) await requireRule(session, "callScopes", "scopes", "a scope");
+  if (grant.witness) await requireRule(session, "keyWitnesses", "witness", "a witness");
+  if (grant.admin) await requireRule(session, "adminKeys", "admin", "an admin key");
+  return grant;
+}
+
+export async function requireRule(
+  session: Session,
+  rule: RuleName,
+  field: string,
+  feature: string,
+): Promise<void> {
+  const { rules, hardfork } = await nodeInfo(session);
+  if (rules[rule]) return;
+  throw new InputError(
+    field,
+    `${feature} needs hardfork ${firstForkOf(rule)} or later, and this chain runs ${hardfork}.`,
+  );
+}
+
+/** The call by which the owner registers key `id`, in the form that the chain's hardfork takes. */
+export async function authorizeCall(session: Session, id: Address, grant: Grant): Promise<Call> {
+  const { expiry = maxUint64, scopes, witness } = grant;
+  const type = KEY_TYPES.indexOf(grant.type);
+  const enforceLimits = grant.limits !== undefined;
+  const limits = (grant.limits ?? []).map(({ token, limit, period = 0 }) => ({
+    token,
+    amount: limit,
+    period: BigInt(period),
+  }));
+  if (grant.admin) {
+    const args = [id, type, witness ?? zeroHash] as const;
+    return keychainCall("authorizeAdminKey", args);
+  }
+  if (!(await nodeInfo(session)).rules.periodicLimits) {
+    const args = [id, type, expiry, enforceLimits, limits] as const;
+    return keychainCall("authorizeKey", args);
+  }
+  const allowedCalls = groupScopes(scopes ?? []);
+  const config = { expiry, enforceLimits, limits, allowAnyCalls: !scopes, allowedCalls };
+  const args = witness ? ([id, type, config, witness] as const) : ([id, type, config] as const);
+  return keychainCall("authorizeKey", args);
+}

@@ -1,0 +1,137 @@
+import { maxUint64, type Address } from "viem";
+import { accountFrom } from "../connection/accounts.ts";
+import { sendAs } from "../connection/send.ts";
+import type { Session } from "../connection/session.ts";
+import { resolveAccount } from "../connection/signers.ts";
+import { describeAmount } from "../describe.ts";
+import { InputError, TempoClientError } from "../errors.ts";
+import type { RotateOptions, Rotation } from "../types/keychain.ts";
+import type { KeyInfo, LimitInfo } from "../types/reports.ts";
+import type { KeyInput, KeyReference } from "../types/values.ts";
+import { parseAddress } from "../values/address.ts";
+import { itemsOf, parseFields } from "../values/fields.ts";
+import { parseKey, parseKeyType } from "../values/key.ts";
+import { resolveExpiry } from "../values/policy.ts";
+import { resolveToken } from "../values/token.ts";
+import { referenceOf, toAccessKey } from "./access-key.ts";
+import { keychainCall } from "./contract.ts";
+import { resolveKeyDefaults, resolvePayingKey } from "./fees.ts";
+import { authorizeCall, type Grant } from "./grant.ts";
+import { getKey, readLimit } from "./read.ts";
+import { describeStatus, readKeyState, readUnspent, type KeyState } from "./state.ts";
+
+// prettier-ignore
+const FIELDS = ["id", "type", "privateKey", "expiry", "expiresIn", "tokens", "sponsor", "feeToken"] as const;
+
+export async function rotate(
+  session: Session,
+  input: KeyInput,
+  options?: RotateOptions,
+): Promise<Rotation<KeyReference>> {
+  const fields = parseFields(options, FIELDS, "options");
+  if (fields.id !== undefined && fields.privateKey !== undefined) {
+    throw new InputError("id", "give either id or privateKey, not both.");
+  }
+  const state = await readKeyState(session, parseKey(input));
+  if (state.type === undefined) {
+    throw new TempoClientError(`${describeStatus(state)}, so it has no policy to hand on.`);
+  }
+  const old = await getKey(session, state);
+  const limits = await completeLimits(session, state, old, fields.tokens);
+  const grant: Grant = {
+    owner: await resolveAccount(session, input.owner, "key.owner"),
+    type: fields.type === undefined ? state.type : parseKeyType(fields.type, "type"),
+    expiry: await newExpiry(session, state, fields),
+    // Handing on the full amount of a limit that never refills would undo what was spent.
+    limits: limits?.map(({ token, limit, period, remaining }) => ({
+      token,
+      ...(period ? { limit, period } : { limit: remaining }),
+    })),
+    scopes: old.scopes,
+    admin: old.admin,
+  };
+  if (grant.admin && grant.expiry !== undefined) {
+    throw new InputError("expiry", "an admin key can have no expiry.");
+  }
+
+  const key =
+    fields.id === undefined
+      ? await newKey(session, input, grant, fields)
+      : { owner: grant.owner, id: parseAddress(fields.id, "id") };
+  // Not an inline grant, which would stay if the revocation reverted.
+  const { transactionHash } = await sendAs(session, grant.owner, [
+    await authorizeCall(session, key.id, grant),
+    keychainCall("revokeKey", [state.id]),
+  ]);
+  const budgets = (limits ?? []).map(({ token, limit, period, remaining }) => ({
+    token,
+    before: remaining,
+    after: period ? limit : remaining,
+  }));
+  return { key, transactionHash, budgets, note: await explainBudgets(session, limits) };
+}
+
+async function newKey(
+  session: Session,
+  old: KeyInput,
+  grant: Grant,
+  fields: Partial<Record<(typeof FIELDS)[number], unknown>>,
+): Promise<KeyReference> {
+  const account = accountFrom(grant.type, fields.privateKey, grant.owner);
+  const inherited = (await resolvePayingKey(session, old)).defaults;
+  const fees = {
+    sponsor: fields.sponsor ?? inherited.sponsor,
+    feeToken: fields.feeToken ?? (await inherited.feeToken()),
+  };
+  const defaults = await resolveKeyDefaults(session, referenceOf(account), fees, grant.limits);
+  return toAccessKey(session, account, defaults);
+}
+
+async function newExpiry(
+  session: Session,
+  old: KeyState,
+  fields: { expiry?: unknown; expiresIn?: unknown },
+): Promise<bigint | undefined> {
+  if ((fields.expiry ?? fields.expiresIn) !== undefined) return resolveExpiry(session, fields);
+  if (old.status === "active") return old.expiry === maxUint64 ? undefined : old.expiry;
+  throw new InputError("expiresIn", `${describeStatus(old)}, so its successor needs a new expiry.`);
+}
+
+/** The old key's limits, with what is truly left of each: the chain shows 0 for an expired key. */
+async function completeLimits(
+  session: Session,
+  state: KeyState,
+  old: KeyInfo,
+  named: unknown,
+): Promise<LimitInfo[] | undefined> {
+  if (old.limits === undefined) return undefined;
+  if (!old.limitsComplete && named === undefined) {
+    throw new InputError(
+      "tokens",
+      "the transaction that authorised the key cannot be read, so it may have limits that were not found. Name every token that it has a limit for.",
+    );
+  }
+  const known = new Map<Address, bigint | undefined>(
+    old.limits.map(({ token, limit }) => [token, limit]),
+  );
+  for (const [item, field] of itemsOf(named ?? [], "tokens")) {
+    const token = await resolveToken(session, item, field);
+    known.set(token, known.get(token));
+  }
+  const limits = [...known].map(async ([token, lastKnown]) => ({
+    ...(await readLimit(session, state, token, lastKnown)),
+    ...(state.status === "expired" ? { remaining: await readUnspent(session, state, token) } : {}),
+  }));
+  return Promise.all(limits);
+}
+
+async function explainBudgets(session: Session, limits: LimitInfo[] | undefined): Promise<string> {
+  if (limits === undefined) return "The new key is unlimited, as the old one was.";
+  const sentences = limits.map(async ({ token, limit, period, remaining }) => {
+    const left = await describeAmount(session, token, remaining);
+    if (!period) return `The ${left} that the old key had left carries over.`;
+    const full = await describeAmount(session, token, limit);
+    return `The new key starts a new period with the full ${full}; the old one had ${left} left.`;
+  });
+  return (await Promise.all(sentences)).join(" ") || "The new key can spend nothing, as before.";
+}

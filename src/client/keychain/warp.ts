@@ -1,0 +1,81 @@
+import { maxUint64, toHex } from "viem";
+import { formatTime } from "../../protocol/format.ts";
+import { requireLocalChain } from "../connection/node-info.ts";
+import type { Session } from "../connection/session.ts";
+import { describeAddress } from "../describe.ts";
+import { InputError, TempoClientError } from "../errors.ts";
+import type { LimitInfo } from "../types/reports.ts";
+import type { KeyInput, TokenInput } from "../types/values.ts";
+import { parseFields, show } from "../values/fields.ts";
+import { parseKey } from "../values/key.ts";
+import { resolveToken } from "../values/token.ts";
+import { getKey, readLimit } from "./read.ts";
+import { describeStatus, readKeyState, type KeyState } from "./state.ts";
+
+export async function warpPastPeriod(
+  session: Session,
+  input: KeyInput,
+  token?: TokenInput,
+  options?: { periods?: number | undefined },
+): Promise<bigint> {
+  await requireLocalChain(session, "keychain.warpPastPeriod");
+  const { periods = 1 } = parseFields(options, ["periods"], "options");
+  if (typeof periods !== "number" || !Number.isSafeInteger(periods) || periods < 1) {
+    throw new InputError("periods", `expected a whole number from 1 up, got ${show(periods)}.`);
+  }
+  const key = await readKeyState(session, parseKey(input));
+  if (key.status !== "active") {
+    throw new TempoClientError(`${describeStatus(key)}, so it has no period to warp past.`);
+  }
+  const limits = await periodicLimits(session, key, token);
+  const [time, ...others] = new Set(
+    limits.map(({ period = 0, periodEnd }) => periodEnd + BigInt(period) * BigInt(periods - 1)),
+  );
+  if (time === undefined) {
+    const which = token === undefined ? "" : " in that token";
+    throw new TempoClientError(`The key has no limit with a period${which}, so nothing refills.`);
+  }
+  if (others.length > 0) {
+    const names = await Promise.all(limits.map((each) => describeAddress(session, each.token)));
+    throw new InputError("token", `the key's periods differ. Name one of: ${names.join(", ")}.`);
+  }
+  if (time >= key.expiry) {
+    throw new TempoClientError(
+      `The key expires at ${formatTime(key.expiry)}, and that period would begin at ${formatTime(time)}. Give it a later expiry, or use warpPastExpiry.`,
+    );
+  }
+  return mineAt(session, time);
+}
+
+async function periodicLimits(
+  session: Session,
+  key: KeyState,
+  token: TokenInput | undefined,
+): Promise<LimitInfo[]> {
+  if (token !== undefined) {
+    const limit = await readLimit(session, key, await resolveToken(session, token, "token"));
+    return limit.period ? [limit] : [];
+  }
+  const { limits = [], limitsComplete } = await getKey(session, key);
+  if (limitsComplete) return limits.filter(({ period }) => period);
+  throw new InputError("token", "not all of the key's limits could be found, so name the token.");
+}
+
+/** An expired key is past its expiry already, and nothing is mined for it. */
+export async function warpPastExpiry(session: Session, input: KeyInput): Promise<bigint> {
+  await requireLocalChain(session, "keychain.warpPastExpiry");
+  const key = await readKeyState(session, parseKey(input));
+  if (key.expiry === 0n) {
+    throw new TempoClientError(`${describeStatus(key)}, so it has no expiry to warp past.`);
+  }
+  if (key.expiry === maxUint64) {
+    throw new TempoClientError("The key never expires. Authorise it with expiry or expiresIn.");
+  }
+  return key.status === "expired" ? key.expiry : mineAt(session, key.expiry);
+}
+
+async function mineAt(session: Session, time: bigint): Promise<bigint> {
+  await session.rpc("evm_setNextBlockTimestamp", toHex(time));
+  await session.rpc("evm_mine");
+  return time;
+}

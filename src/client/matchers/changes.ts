@@ -1,0 +1,135 @@
+import type { Address } from "viem";
+import { readContract } from "viem/actions";
+import { shortHex } from "../../protocol/format.ts";
+import { readerOf } from "../connection/clients.ts";
+import { nodeInfo } from "../connection/node-info.ts";
+import { spendsOf, transfersOf } from "../connection/receipts.ts";
+import { describeAmount } from "../describe.ts";
+import { TempoClientError } from "../errors.ts";
+import { keychainContract } from "../keychain/contract.ts";
+import { describeStatus, readKeyState } from "../keychain/state.ts";
+import type { KeyReference } from "../types/values.ts";
+import { parseAddress } from "../values/address.ts";
+import { parseAmount, parseSignedAmount } from "../values/amount.ts";
+import { parseFields, parseFlag, show } from "../values/fields.ts";
+import { parseKey } from "../values/key.ts";
+import { resolveToken } from "../values/token.ts";
+import { findReceipt, hashOf, type Mined, type Settled, type Verdict } from "./subject.ts";
+
+/** These matchers are about a transaction that worked, so any failure fails them, under `.not` too. */
+async function successOf(subject: Settled, hints: unknown[]): Promise<Mined> {
+  if ("error" in subject) throw subject.error;
+  const hash = hashOf(subject.value);
+  if (hash === undefined) {
+    throw new TempoClientError(
+      `The subject must give a transaction's hash or receipt, but gave ${show(subject.value)}.`,
+    );
+  }
+  const mined = await findReceipt(hash, hints);
+  if (mined.receipt.status === "0x1") return mined;
+  throw new TempoClientError(
+    `Transaction ${hash} reverted, so it changed nothing but for its fee.`,
+  );
+}
+
+function includesFee(options: unknown): boolean {
+  return (
+    parseFlag(parseFields(options, ["includeFee"], "options").includeFee, "includeFee") ?? false
+  );
+}
+
+export async function changesBalance(
+  subject: Settled,
+  token: unknown,
+  account: unknown,
+  delta: unknown,
+  options: unknown,
+): Promise<Verdict> {
+  const holder = parseAddress(account, "address");
+  const wanted = parseSignedAmount(delta, "delta");
+  const withFee = includesFee(options);
+  const { session, receipt } = await successOf(subject, [token]);
+  const address = await resolveToken(session, token, "token");
+  const { payments, fee } = transfersOf(receipt);
+  let change = 0n;
+  for (const transfer of withFee && fee ? [...payments, fee] : payments) {
+    if (transfer.token !== address) continue;
+    if (transfer.to === holder) change += transfer.amount;
+    if (transfer.from === holder) change -= transfer.amount;
+  }
+  return {
+    pass: change === wanted,
+    expected: `change the balance of ${shortHex(holder)} by ${await describeAmount(session, address, wanted)}`,
+    actual: `it changed it by ${await describeAmount(session, address, change)}, ${feeNote(withFee)}`,
+  };
+}
+
+export async function spendsFromLimit(
+  subject: Settled,
+  input: unknown,
+  token: unknown,
+  amount: unknown,
+  options: unknown,
+): Promise<Verdict> {
+  const key = parseKey(input);
+  const wanted = parseAmount(amount, "amount");
+  const withFee = includesFee(options);
+  const mined = await successOf(subject, [input, token]);
+  const { session } = mined;
+  const address = await resolveToken(session, token, "token");
+  const state = await readKeyState(session, key);
+  if (state.status === "unknown") throw new TempoClientError(`${describeStatus(state)}.`);
+  const { rules } = await nodeInfo(session);
+  const { total, fee } = await (rules.periodicLimits ? logged : measured)(mined, key, address);
+  const spent = withFee ? total : total - fee;
+  const note =
+    state.status === "active" && !state.limited ? "as the key is unlimited" : feeNote(withFee);
+  return {
+    pass: spent === wanted,
+    expected: `spend ${await describeAmount(session, address, wanted)} from the limit of key ${shortHex(key.id)}`,
+    actual: `it spent ${await describeAmount(session, address, spent)}, ${note}`,
+  };
+}
+
+type Spent = Promise<{ total: bigint; fee: bigint }>;
+
+async function logged({ receipt }: Mined, { owner, id }: KeyReference, token: Address): Spent {
+  const own = spendsOf(receipt).filter(
+    (spend) => spend.owner === owner && spend.id === id && spend.token === token,
+  );
+  const total = own.reduce((sum, { amount }) => sum + amount, 0n);
+  return { total, fee: own.find((spend) => spend.fee)?.amount ?? 0n };
+}
+
+/** T2 logs no spending, so the limit is read before and after the transaction's block. */
+async function measured({ session, receipt }: Mined, key: KeyReference, token: Address): Spent {
+  const reader = await readerOf(session);
+  const args = [key.owner, key.id, token] as const;
+  const remainingAt = (blockNumber: bigint): Promise<bigint> =>
+    readContract(reader, {
+      ...keychainContract,
+      functionName: "getRemainingLimit",
+      args,
+      blockNumber,
+    });
+  const block = BigInt(receipt.blockNumber);
+  const total = (await remainingAt(block - 1n)) - (await remainingAt(block));
+  const count = await session.rpc<string>(
+    "eth_getBlockTransactionCountByNumber",
+    receipt.blockNumber,
+  );
+  if (total < 0n || Number(count) > 1) {
+    throw new TempoClientError(
+      "At T2 spending is measured across a block, so the transaction must be alone in its block and must not set the limit itself.",
+    );
+  }
+  const { fee } = transfersOf(receipt);
+  return {
+    total,
+    fee: total > 0n && fee?.from === key.owner && fee.token === token ? fee.amount : 0n,
+  };
+}
+
+function feeNote(withFee: boolean): string {
+  return withFee ? "fee included" : "fee left out";
+}

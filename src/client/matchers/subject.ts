@@ -1,0 +1,124 @@
+import { toHex, type Hash } from "viem";
+import { isHex } from "../../protocol/bytes.ts";
+import {
+  callsOf,
+  getTransaction,
+  waitForReceipt,
+  type RpcReceipt,
+} from "../connection/receipts.ts";
+import { failedRequestOf, recentSenders } from "../connection/router.ts";
+import { origins, type Session } from "../connection/session.ts";
+import { causesOf, isRecord, rpcErrorOf, TempoClientError } from "../errors.ts";
+import { failureOf, revertOf, type Failure } from "../failure.ts";
+import { readRawTransaction, type KeyedTransaction } from "../keychain/raw-transaction.ts";
+
+/** How a matcher's subject ended. */
+export type Settled = { value: unknown } | { error: unknown };
+
+/** What a matcher found, in the words for either polarity. */
+export interface Verdict {
+  pass: boolean;
+  /** Follows "expected the transaction to" or "not to". */
+  expected: string;
+  /** Follows "but". */
+  actual: string;
+}
+
+/** A transaction that the chain refused. */
+export interface Refused {
+  failure: Failure;
+  session: Session | undefined;
+  /** Undefined if it was sent around the connection's provider. */
+  transaction(): Promise<KeyedTransaction | undefined>;
+}
+
+/** The refusal, or undefined after a success. Any other failure is thrown. */
+export async function refusalOf(subject: Settled, hints: unknown[]): Promise<Refused | undefined> {
+  if ("value" in subject) {
+    const hash = hashOf(subject.value);
+    return hash && minedRefusal(await findReceipt(hash, hints));
+  }
+  const failure = failureOf(subject.error);
+  if (failure !== undefined) {
+    const { session, request } = failedRequestOf(subject.error) ?? {};
+    const [first]: unknown[] = Array.isArray(request?.params) ? request.params : [];
+    const transaction = async (): Promise<KeyedTransaction | undefined> =>
+      isHex(first) ? readRawTransaction(first) : isRecord(first) ? first : undefined;
+    return { failure, session, transaction };
+  }
+  // viem's Sync actions and ethers' `wait` throw the receipt of a revert.
+  const thrown = causesOf(subject.error).map((cause) => hashOf(cause.receipt));
+  const hash = thrown.find((each) => each !== undefined);
+  const refused = hash && (await minedRefusal(await findReceipt(hash, hints)));
+  if (refused) return refused;
+  throw subject.error;
+}
+
+/** The hash in what a send returns: a hash, a receipt, `{ receipt }` or a response of ethers. */
+export function hashOf(value: unknown): Hash | undefined {
+  if (isHex(value, 32)) return value;
+  return isRecord(value) ? hashOf(value.transactionHash ?? value.receipt ?? value.hash) : undefined;
+}
+
+export interface Mined {
+  session: Session;
+  receipt: RpcReceipt;
+}
+
+/** The chains that a matcher may be about. A key or a token contract among `hints` names one. */
+export function likelySessions(hints: unknown[]): Session[] {
+  const named = hints.flatMap((hint) => (isRecord(hint) ? (origins.get(hint) ?? []) : []));
+  return [...new Set([...named, ...recentSenders()])];
+}
+
+export async function findReceipt(hash: Hash, hints: unknown[]): Promise<Mined> {
+  for (const session of likelySessions(hints)) {
+    // A connection that has been closed cannot answer, and is not the one.
+    const transaction = await getTransaction(session, hash).catch(() => null);
+    if (transaction !== null) return { session, receipt: await waitForReceipt(session, hash) };
+  }
+  throw new TempoClientError(
+    `No open connection knows the transaction ${hash}, so nothing can be asserted about it.`,
+  );
+}
+
+async function minedRefusal(mined: Mined): Promise<Refused | undefined> {
+  const { session, receipt } = mined;
+  if (receipt.status === "0x1") return undefined;
+  const hash = receipt.transactionHash;
+  const transaction = async (): Promise<KeyedTransaction> =>
+    readRawTransaction(await session.rpc("eth_getRawTransactionByHash", hash));
+  const failure = await revertOfReceipt(mined, transaction);
+  if (failure !== undefined) return { failure, session, transaction };
+  throw new TempoClientError(
+    `Transaction ${hash} failed without revert data. It may have run out of gas.`,
+  );
+}
+
+/** A receipt has no revert data. A trace does, and a node without traces can run the calls again. */
+async function revertOfReceipt(
+  { session, receipt }: Mined,
+  transaction: () => Promise<KeyedTransaction>,
+): Promise<Failure | undefined> {
+  const { transactionHash: hash, blockNumber, from } = receipt;
+  try {
+    const options = { disableStack: true, disableMemory: true, disableStorage: true };
+    const trace = await session.rpc<{ returnValue: string }>(
+      "debug_traceTransaction",
+      hash,
+      options,
+    );
+    return revertOf(`0x${trace.returnValue.replace(/^0x/, "")}`, `Transaction ${hash} reverted.`);
+  } catch (error) {
+    if (rpcErrorOf(error) === undefined) throw error;
+  }
+  const { keyId, keyType, feeToken, keyAuthorization } = await transaction();
+  const sent = (await getTransaction(session, hash)) ?? {};
+  const request = { from, calls: callsOf(sent), gas: sent.gas, keyId, keyType, keyAuthorization };
+  const before = toHex(BigInt(blockNumber) - 1n);
+  const failure = await session.rpc("eth_call", { ...request, feeToken }, before).then(
+    () => undefined,
+    (error: unknown) => failureOf(error),
+  );
+  return failure?.kind === "revert" ? failure : undefined;
+}

@@ -1,0 +1,47 @@
+import type { Account } from "viem";
+import type { Account as TempoAccount } from "viem/tempo";
+import { walletClientFor } from "../connection/clients.ts";
+import { nodeAccounts, nodeInfo } from "../connection/node-info.ts";
+import type { Session } from "../connection/session.ts";
+import { knownSigner, localAccountOf, resolveAccount, signerFor } from "../connection/signers.ts";
+import type { CreateAccountOptions, SignerOptions, TempoWalletClient } from "../types/tempo.ts";
+import { parseFields, parseFlag } from "../values/fields.ts";
+import { parseKeyType } from "../values/key.ts";
+import { fund } from "./cheats.ts";
+
+export async function createAccount(
+  session: Session,
+  options?: CreateAccountOptions,
+): Promise<TempoAccount.RootAccount> {
+  const fields = parseFields(options, ["type", "privateKey", "fund"], "options");
+  const type = fields.type === undefined ? "secp256k1" : parseKeyType(fields.type, "type");
+  const { accountFrom } = await import("../connection/accounts.ts");
+  const account = accountFrom(type, fields.privateKey);
+  const address = await resolveAccount(session, account, "account");
+  if (parseFlag(fields.fund, "fund") ?? (await nodeInfo(session)).kind === "local") {
+    await fund(session, address);
+  }
+  return account;
+}
+
+export async function getClient(
+  session: Session,
+  options?: SignerOptions,
+): Promise<TempoWalletClient> {
+  const { account } = parseFields(options, ["account"], "options");
+  return walletClientFor(session, await clientAccount(session, account));
+}
+
+/** The account for a client. `keychain.as` can reroute only what the node is asked to sign. */
+export async function clientAccount(session: Session, input: unknown): Promise<Account> {
+  const given = localAccountOf(input);
+  if (given !== undefined) return given;
+  const address = await resolveAccount(session, input, "account");
+  const { kind } = await nodeInfo(session);
+  if (kind === "local" && (await nodeAccounts(session)).includes(address)) {
+    return { type: "json-rpc", address };
+  }
+  // Hardhat signs for an `http` network's accounts itself, and would drop Tempo's fields.
+  if (kind === "local") return signerFor(session, address, "to sign");
+  return (await knownSigner(session, address)) ?? { type: "json-rpc", address };
+}

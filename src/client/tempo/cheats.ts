@@ -1,0 +1,70 @@
+import { encodeFunctionData, toHex, type Hash } from "viem";
+import { feeManagerAbi } from "../../protocol/abis/fee-manager.ts";
+import { FEE_MANAGER } from "../../protocol/addresses.ts";
+import { nodeInfo, requireLocalChain } from "../connection/node-info.ts";
+import { waitForReceipt } from "../connection/receipts.ts";
+import { sendAs } from "../connection/send.ts";
+import type { Session } from "../connection/session.ts";
+import { resolveAccount } from "../connection/signers.ts";
+import { rpcErrorOf } from "../errors.ts";
+import type { AccountInput, AddressInput, AmountInput, TokenInput } from "../types/values.ts";
+import { parseAddress } from "../values/address.ts";
+import { parseAmount } from "../values/amount.ts";
+import { resolveToken } from "../values/token.ts";
+
+const METHOD_NOT_FOUND = -32601;
+/** 10,000 tokens, as in the pools of the genesis. */
+export const LOCAL_POOL = 10_000_000_000n;
+
+export async function setBalance(
+  session: Session,
+  token: TokenInput,
+  address: AddressInput,
+  amount: AmountInput,
+): Promise<void> {
+  await requireLocalChain(session, "tempo.setBalance");
+  await session.rpc(
+    "tempo_setTokenBalance",
+    await resolveToken(session, token, "token"),
+    parseAddress(address, "address"),
+    toHex(parseAmount(amount, "amount")),
+  );
+}
+
+/** Test networks have the faucet too. */
+export async function fund(session: Session, address: AddressInput): Promise<void> {
+  const { kind } = await nodeInfo(session);
+  try {
+    const hashes = await session.rpc<Hash[]>("tempo_fundAddress", parseAddress(address, "address"));
+    if (kind !== "local") await Promise.all(hashes.map((hash) => waitForReceipt(session, hash)));
+  } catch (error) {
+    if (rpcErrorOf(error)?.code === METHOD_NOT_FOUND)
+      await requireLocalChain(session, "tempo.fund");
+    throw error;
+  }
+}
+
+export async function setFeeToken(
+  session: Session,
+  address: AccountInput,
+  token: TokenInput,
+): Promise<void> {
+  const account = await resolveAccount(session, address ?? "", "address");
+  const feeToken = await resolveToken(session, token, "token");
+  if ((await nodeInfo(session)).kind === "local") {
+    await session.rpc("tempo_setFeeToken", account, feeToken);
+    return;
+  }
+  const call = { abi: feeManagerAbi, functionName: "setUserToken", args: [feeToken] } as const;
+  await sendAs(session, account, [{ to: FEE_MANAGER, data: encodeFunctionData(call) }]);
+}
+
+export async function addFeeLiquidity(
+  session: Session,
+  token: TokenInput,
+  amount: AmountInput = LOCAL_POOL,
+): Promise<void> {
+  await requireLocalChain(session, "tempo.addFeeLiquidity");
+  const address = await resolveToken(session, token, "token");
+  await session.rpc("tempo_addFeeLiquidity", address, toHex(parseAmount(amount, "amount")));
+}

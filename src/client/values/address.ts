@@ -1,0 +1,42 @@
+import { getAddress, type Address, type Hex } from "viem";
+import { isHex, lowerCase } from "../../protocol/bytes.ts";
+import { InputError, isRecord } from "../errors.ts";
+import { show } from "./fields.ts";
+
+export function looksLikeHex(value: unknown): boolean {
+  return typeof value === "string" && /^\s*0x/i.test(value);
+}
+
+/** An address, or the address of an account, wallet client or contract. Mixed case is a checksum. */
+export function parseAddress(value: unknown, field: string): Address {
+  if (isRecord(value)) {
+    // On an ethers contract, `address` could be one of the contract's functions.
+    const inner = [value.target, value.address, value.account].find(
+      (each) => typeof each === "string" || isRecord(each),
+    );
+    if (inner !== undefined) return parseAddress(inner, field);
+  }
+  const text = typeof value === "string" ? value.trim() : "";
+  const digits = /^0x([0-9a-f]{40})$/i.exec(text)?.[1];
+  if (digits === undefined) {
+    // Never echo what may be a private key in the wrong place.
+    const got = /^(0x)?[0-9a-f]{64}$/i.test(text) ? "32 bytes of hex" : show(value);
+    throw new InputError(field, `expected an address (0x and 40 hex digits), got ${got}.`);
+  }
+  const address = lowerCase(`0x${digits}`);
+  const isMixedCase = digits !== digits.toLowerCase() && digits !== digits.toUpperCase();
+  if (isMixedCase && getAddress(address) !== `0x${digits}`) {
+    throw new InputError(
+      field,
+      `${text} has a wrong checksum, so it may be mistyped. If it is right, write it in lower case.`,
+    );
+  }
+  return address;
+}
+
+/** Hex of whole bytes, `size` of them if that is given. */
+export function parseHex(value: unknown, field: string, size?: number): Hex {
+  const hex = typeof value === "string" ? value.trim().toLowerCase() : undefined;
+  if (isHex(hex, size)) return hex;
+  throw new InputError(field, `expected ${size ?? "whole"} bytes of hex, got ${show(value)}.`);
+}

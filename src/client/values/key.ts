@@ -1,0 +1,26 @@
+import { InputError, isRecord } from "../errors.ts";
+import type { KeyReference, KeyType } from "../types/values.ts";
+import { parseAddress } from "./address.ts";
+import { show } from "./fields.ts";
+
+/** In the order of the keychain's `SignatureType`. */
+export const KEY_TYPES: readonly KeyType[] = ["secp256k1", "p256", "webAuthn"];
+
+export function parseKeyType(value: unknown, field: string): KeyType {
+  const name = typeof value === "string" ? value.toLowerCase().replace(/[\s-]/g, "") : undefined;
+  const type = KEY_TYPES.find((known) => known.toLowerCase() === name);
+  if (type !== undefined) return type;
+  throw new InputError(field, `expected one of ${KEY_TYPES.join(", ")}, got ${show(value)}.`);
+}
+
+/** An `AccessKey`, or anything else that has its `owner` and `id`. */
+export function parseKey(value: unknown, field = "key"): KeyReference {
+  if (!isRecord(value) || value.owner === undefined || value.id === undefined) {
+    const hint = value instanceof Promise ? " Is an `await` missing?" : "";
+    throw new InputError(field, `expected an AccessKey or { owner, id }.${hint}`);
+  }
+  return {
+    owner: parseAddress(value.owner, `${field}.owner`),
+    id: parseAddress(value.id, `${field}.id`),
+  };
+}
