@@ -1,0 +1,27 @@
+import type { HardhatUserConfig, NetworkUserConfig } from "hardhat/types/config";
+
+import { SANDBOX_NETWORK, SANDBOX_STATE_FILE } from "../names.ts";
+
+/** Makes Hardhat's two built-in simulated networks Tempo, and adds the sandbox. */
+export function addTempoNetworks(config: HardhatUserConfig): HardhatUserConfig {
+  const networks = { ...config.networks };
+  for (const name of ["default", "node"]) {
+    const network = networks[name];
+    if (network?.type === "edr-simulated") {
+      networks[name] = { ...network, tempo: network.tempo ?? true };
+    }
+  }
+  networks[SANDBOX_NETWORK] = sandbox(networks[SANDBOX_NETWORK]);
+  return { ...config, networks };
+}
+
+/** The user may adjust the sandbox, and it still remembers. */
+function sandbox(written: NetworkUserConfig | undefined): NetworkUserConfig {
+  if (written?.type === "http") return written;
+  const tempo = written?.tempo === true ? {} : (written?.tempo ?? {});
+  return {
+    type: "edr-simulated",
+    ...written,
+    tempo: typeof tempo === "object" ? { stateFile: SANDBOX_STATE_FILE, ...tempo } : tempo,
+  };
+}

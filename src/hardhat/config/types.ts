@@ -1,0 +1,31 @@
+import type { EdrNetworkForkingConfig } from "hardhat/types/config";
+
+import type { TempoNodeOptions } from "../../node/chain/options.ts";
+import type { Hardfork } from "../../protocol/hardforks.ts";
+
+/**
+ * Tempo's settings of an `edr-simulated` network.
+ *
+ * @example
+ * networks: { rehearsal: { type: "edr-simulated", tempo: { hardfork: "T10" } } }
+ */
+export interface TempoUserConfig {
+  /** `"T2"` to `"T12"`, in either letter case. Default: the newest, or that of a forked block. */
+  hardfork?: Hardfork | Lowercase<Hardfork> | undefined;
+  /** Keeps the chain in this file between commands. Relative to the project's root. */
+  stateFile?: string | undefined;
+  /** `"reference"` runs all bytecode on the stock `@ethereumjs/evm`. Default: `"compiled"`. */
+  interpreter?: "compiled" | "reference" | undefined;
+}
+
+/** A Tempo network, resolved. What the user did not write is undefined, and gets Tempo's default. */
+export interface TempoConfig {
+  hardfork: Hardfork | undefined;
+  /** An absolute path. */
+  stateFile: string | undefined;
+  /** Hardhat's `forking` setting, if it is enabled. */
+  forking: EdrNetworkForkingConfig | undefined;
+  loggingEnabled: boolean;
+  /** The settings that go to the node as they are. */
+  settings: Omit<TempoNodeOptions, "hardfork" | "accounts" | "stateFile" | "forking" | "watch">;
+}

@@ -1,0 +1,108 @@
+// Checked by hand: every Hardhat command runs this, and loading zod would cost more than the
+// rest of the plugin's start-up.
+import type { EdrNetworkUserConfig, HardhatUserConfig } from "hardhat/types/config";
+import type { HardhatUserConfigValidationError } from "hardhat/types/hooks";
+
+import { findHardfork, unsupportedHardfork } from "../../protocol/hardforks.ts";
+
+/** A field, as a dotted path inside its network, and what is wrong with it. */
+type Problem = [field: string, message: string];
+
+export const NOT_AN_OP_CHAIN =
+  'Tempo is not an OP chain. Use another network for chainType "op", or set `tempo: false` on this one';
+
+/** Finds bad `tempo` settings, and those of Hardhat's that a Tempo network cannot honour. */
+export function validateTempoNetworks(
+  config: HardhatUserConfig,
+): HardhatUserConfigValidationError[] {
+  return Object.entries(config.networks ?? {}).flatMap(([name, network]) => {
+    // Hardhat itself reports a network that is no object.
+    if (!isRecord(network) || network.tempo === undefined || network.tempo === false) return [];
+    const problems =
+      network.type === "http"
+        ? remoteProblems(network.tempo)
+        : [...tempoProblems(network.tempo), ...refusedSettings(network)];
+    return problems.map(([field, message]) => ({
+      path: ["networks", name, ...field.split(".")],
+      message,
+    }));
+  });
+}
+
+function isRecord<Value>(value: Value): value is Value & Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function remoteProblems(tempo: unknown): Problem[] {
+  if (tempo === true) return [];
+  return [["tempo", "Expected true or false: the remote node decides how an http network runs"]];
+}
+
+function tempoProblems(tempo: unknown): Problem[] {
+  if (tempo === true) return [];
+  if (!isRecord(tempo)) {
+    return [["tempo", "Expected true, false or { hardfork, stateFile, interpreter }"]];
+  }
+  return Object.entries(tempo).flatMap(([field, value]): Problem[] => {
+    const message = value === undefined ? undefined : fieldProblem(field, value);
+    return message === undefined ? [] : [[`tempo.${field}`, message]];
+  });
+}
+
+function fieldProblem(field: string, value: unknown): string | undefined {
+  switch (field) {
+    case "hardfork":
+      return typeof value === "string" && findHardfork(value)
+        ? undefined
+        : unsupportedHardfork(value);
+    case "stateFile":
+      return typeof value === "string" && value.trim() !== "" ? undefined : "Expected a file path";
+    case "interpreter":
+      return value === "compiled" || value === "reference"
+        ? undefined
+        : 'Expected "compiled" or "reference"';
+    default:
+      return (
+        "Unknown setting. `tempo` takes hardfork, stateFile and interpreter; " +
+        "Hardhat's own settings go beside it"
+      );
+  }
+}
+
+function refusedSettings(network: EdrNetworkUserConfig): Problem[] {
+  const { accounts, forking, tempo } = network;
+  const forks = isRecord(forking) && forking.enabled !== false;
+  const refusals: [applies: boolean, ...Problem][] = [
+    [network.chainType === "op", "chainType", NOT_AN_OP_CHAIN],
+    [
+      network.hardfork !== undefined,
+      "hardfork",
+      "This names a fork of Ethereum, and the network is Tempo. " +
+        'Write `tempo: { hardfork: "T12" }`, or `tempo: false` for a plain Ethereum network',
+    ],
+    [
+      isRecord(accounts) && accounts.accountsBalance !== undefined,
+      "accounts.accountsBalance",
+      "Tempo has no native coin. Every account starts with the genesis stablecoins; " +
+        "change a balance with tempo.setBalance()",
+    ],
+    [
+      Number(network.minGasPrice ?? 0) !== 0,
+      "minGasPrice",
+      "On Tempo the base fee is the lowest gas price. Set initialBaseFeePerGas instead",
+    ],
+    [
+      network.gasEstimationMode === "noInternalOutOfGas",
+      "gasEstimationMode",
+      'Tempo\'s node estimates as "topLevelSuccess" does, so a higher estimate here ' +
+        "would hide a failure there. For a margin, set gasMultiplier",
+    ],
+    [
+      forks && isRecord(tempo) && tempo.stateFile !== undefined,
+      "forking",
+      "A fork lives in memory, and this network keeps its chain in tempo.stateFile. " +
+        "Fork on a network without one",
+    ],
+  ];
+  return refusals.filter(([applies]) => applies).map(([, field, message]) => [field, message]);
+}

@@ -1,0 +1,15 @@
+import type { HardhatRuntimeEnvironmentHooks } from "hardhat/types/hooks";
+
+export default async (): Promise<Partial<HardhatRuntimeEnvironmentHooks>> => ({
+  async created(context) {
+    // A handler registered at run time wraps those of all plugins, so it finds
+    // `connection.ethers` wherever the user listed hardhat-ethers.
+    context.hooks.registerHandlers("network", {
+      async newConnection(nextContext, next) {
+        const connection = await next(nextContext);
+        if ("ethers" in connection) (await import("../network/ethers.ts")).adaptEthers(connection);
+        return connection;
+      },
+    });
+  },
+});

@@ -1,0 +1,79 @@
+import { styleText } from "node:util";
+
+import type { TempoNode } from "../../node/rpc/provider.ts";
+import { type Hex, hexToBytes } from "../../protocol/bytes.ts";
+import { formatAmount, formatCount } from "../../protocol/format.ts";
+import type { CallJson, ReceiptJson, TransactionJson } from "../network/wire.ts";
+import { describeCall, precompileName } from "../solidity/callee.ts";
+import type { Project } from "../solidity/project.ts";
+
+/** Gas is priced in 10^-18 USD, and a token's unit is 10^-6. */
+const PRICE_SCALE = 10n ** 12n;
+
+type Row = [label: string, text: string];
+
+/** A mined transaction in words: who signed it, what it called and what it cost. */
+export async function describeTransaction(
+  node: TempoNode,
+  hash: Hex,
+  failure: string | undefined,
+  project: Project,
+): Promise<string | undefined> {
+  const ask = async <Result>(method: string, ...params: unknown[]): Promise<Result> =>
+    (await node.request({ method, params })) as Result;
+  const [transaction, receipt] = await Promise.all([
+    ask<TransactionJson | null>("eth_getTransactionByHash", hash),
+    ask<ReceiptJson | null>("eth_getTransactionReceipt", hash),
+  ]);
+  // A revert to a snapshot may have come first.
+  if (transaction === null || receipt === null) return undefined;
+
+  const calls = transaction.calls ?? [transaction];
+  const callRow = async ({ to, input }: CallJson, index: number): Promise<Row> => {
+    const code = hexToBytes(to === null ? input : await ask<Hex>("eth_getCode", to, "latest"));
+    const call = describeCall(
+      { address: to ?? undefined, input: hexToBytes(input), code },
+      project,
+    );
+    const target = to ?? (failure === undefined ? receipt.contractAddress : null);
+    const label = calls.length === 1 ? "Call" : `Call ${index + 1}`;
+    return [label, target === null || call.startsWith(target) ? call : `${call} at ${target}`];
+  };
+  const rows: Row[] = [
+    ["Transaction", hash],
+    ["Block", String(Number(receipt.blockNumber))],
+    ...signerRows(transaction),
+    ...(await Promise.all(calls.map(callRow))),
+    [
+      "Gas used",
+      `${formatCount(BigInt(receipt.gasUsed))} of ${formatCount(BigInt(transaction.gas))}`,
+    ],
+    ["Fee", describeFee(transaction, receipt)],
+  ];
+  const lines = rows.map(([label, text]) => `  ${`${label}:`.padEnd(12)} ${text}`);
+  return [...lines, ...(failure === undefined ? [] : [describeFailure(failure)]), ""].join("\n");
+}
+
+/** An error's text, set off under the request or transaction that it belongs to. */
+export function describeFailure(text: string): string {
+  return styleText("red", `Error: ${text}`.replace(/^/gm, "  "));
+}
+
+function signerRows({ from, signature, keyAuthorization }: TransactionJson): Row[] {
+  const rows: Row[] = [["From", from]];
+  if (signature?.keyId !== undefined) {
+    rows.push(["Access key", `${signature.keyId} (${signature.signature?.type})`]);
+  }
+  if (keyAuthorization) {
+    rows.push(["Authorizes", `${keyAuthorization.keyId} (${keyAuthorization.keyType})`]);
+  }
+  return rows;
+}
+
+function describeFee({ from }: TransactionJson, receipt: ReceiptJson): string {
+  const { feePayer, feeToken, gasUsed, effectiveGasPrice } = receipt;
+  if (feeToken === undefined) return "none";
+  const units = (BigInt(gasUsed) * BigInt(effectiveGasPrice) + PRICE_SCALE - 1n) / PRICE_SCALE;
+  const fee = `${formatAmount(units)} ${precompileName(feeToken)}`;
+  return feePayer === from ? fee : `${fee}, paid by ${feePayer}`;
+}

@@ -1,0 +1,68 @@
+import { HardhatPluginError } from "hardhat/plugins";
+import type { EdrNetworkConfig } from "hardhat/types/config";
+import type { HookContext } from "hardhat/types/hooks";
+import { privateKeyToAddress } from "viem/accounts";
+
+import type { TempoNodeOptions } from "../../node/chain/options.ts";
+import { findHardfork, type Hardfork, unsupportedHardfork } from "../../protocol/hardforks.ts";
+import type { TempoConfig } from "../config/types.ts";
+import { PLUGIN_ID } from "../names.ts";
+import { areDefaultAccounts, FIRST_DEFAULT_ACCOUNT, privateKeysOf } from "./accounts.ts";
+import { warnOnce } from "./warnings.ts";
+
+/** The node's options for a network, with its configuration variables read. */
+export async function nodeOptions(
+  context: HookContext,
+  network: EdrNetworkConfig,
+  tempo: TempoConfig,
+): Promise<TempoNodeOptions> {
+  const { settings, stateFile, forking } = tempo;
+  const coverage = await context.hooks.hasHandlers("network", "onCoverageData");
+  return {
+    ...settings,
+    ...(await accountOptions(network)),
+    ...(coverage && liftedLimits(settings)),
+    hardfork: hardforkOption(context) ?? tempo.hardfork,
+    ...(stateFile !== undefined && { stateFile }),
+    ...(forking !== undefined && {
+      forking: {
+        url: await forking.url.getUrl(),
+        blockNumber: forking.blockNumber,
+        httpHeaders: forking.httpHeaders,
+        cacheDir: forking.cacheDir,
+      },
+    }),
+  };
+}
+
+function hardforkOption({ globalOptions }: HookContext): Hardfork | undefined {
+  const name = globalOptions.tempoHardfork;
+  if (name === undefined) return undefined;
+  const hardfork = findHardfork(name);
+  if (hardfork !== undefined) return hardfork;
+  throw new HardhatPluginError(PLUGIN_ID, `--tempo-hardfork: ${unsupportedHardfork(name)}`);
+}
+
+/** As on any Hardhat network, a request without a sender is the first account's. */
+async function accountOptions({ accounts, from }: EdrNetworkConfig): Promise<TempoNodeOptions> {
+  // The node knows the default keys, and deriving them would take longer than starting it.
+  if (await areDefaultAccounts(accounts)) return { from: from ?? FIRST_DEFAULT_ACCOUNT };
+  // Hardhat's config requires `balance`, so it cannot be refused as other settings are.
+  if (Array.isArray(accounts) && accounts.some(({ balance }) => balance !== 0n)) {
+    warnOnce(
+      "an account's `balance` has no effect on Tempo, which has no native coin: every account " +
+        "starts with the genesis stablecoins. Write `balance: 0n` to silence this.",
+    );
+  }
+  const keys = await privateKeysOf(accounts);
+  return { accounts: keys, from: from ?? (keys[0] && privateKeyToAddress(keys[0])) };
+}
+
+/** Instrumented code is larger and dearer, so Hardhat lifts the limits that the user left alone. */
+function liftedLimits(settings: TempoConfig["settings"]): TempoNodeOptions {
+  return {
+    allowUnlimitedContractSize: settings.allowUnlimitedContractSize ?? true,
+    blockGasLimit: settings.blockGasLimit ?? false,
+    transactionGasCap: settings.transactionGasCap ?? false,
+  };
+}

@@ -1,0 +1,70 @@
+/** The parts of solc's syntax tree that locate code. */
+export interface AstNode {
+  nodeType: string;
+  /** `offset:length:file` */
+  src: string;
+  name?: string;
+  kind?: string;
+  nodes?: AstNode[];
+}
+
+/** Something with code of its own: a function, a modifier, or a variable's getter and initialiser. */
+export interface Definition {
+  /** `Vault.withdraw`, or the bare name of a free function. */
+  readonly name: string;
+  readonly kind: "function" | "constructor" | "modifier" | "variable";
+  readonly start: number;
+  readonly end: number;
+}
+
+/** A Solidity file as it was compiled. Offsets count bytes of UTF-8, as solc's do. */
+export class SourceFile {
+  readonly path: string;
+  readonly #content: string;
+  readonly #definitions: readonly Definition[];
+
+  constructor(sourceName: string, content: string, ast: AstNode | undefined) {
+    this.path = pathOf(sourceName);
+    this.#content = content;
+    this.#definitions = definitionsIn(ast?.nodes ?? [], "");
+  }
+
+  definitionAt(start: number, end: number): Definition | undefined {
+    return this.#definitions.find((each) => each.start <= start && end <= each.end);
+  }
+
+  lineAt(offset: number): number {
+    return Buffer.from(this.#content).toString("latin1", 0, offset).split("\n").length;
+  }
+}
+
+function definitionsIn(nodes: readonly AstNode[], prefix: string): Definition[] {
+  return nodes.flatMap((node) => {
+    if (node.nodeType === "ContractDefinition") {
+      return definitionsIn(node.nodes ?? [], `${node.name}.`);
+    }
+    const kind = kindOf(node);
+    if (kind === undefined) return [];
+    const [start = 0, length = 0] = node.src.split(":").map(Number);
+    // A constructor, `fallback` and `receive` have a kind and no name.
+    return [{ name: `${prefix}${node.name || node.kind}`, kind, start, end: start + length }];
+  });
+}
+
+function kindOf(node: AstNode): Definition["kind"] | undefined {
+  switch (node.nodeType) {
+    case "FunctionDefinition":
+      return node.kind === "constructor" ? "constructor" : "function";
+    case "ModifierDefinition":
+      return "modifier";
+    case "VariableDeclaration":
+      return "variable";
+    default:
+      return undefined;
+  }
+}
+
+/** Hardhat compiles the project's own files under the prefix `project/`. */
+export function pathOf(sourceName: string): string {
+  return sourceName.replace(/^project\//, "");
+}

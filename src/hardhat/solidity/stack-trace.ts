@@ -1,0 +1,87 @@
+import { bytesToHex, equalBytes } from "../../protocol/bytes.ts";
+import type { Location } from "./bytecode.ts";
+import { calleeOf } from "./callee.ts";
+import { diagnose, type Site } from "./diagnose.ts";
+import type { CallFrame } from "./frames.ts";
+import { internalCalls, stepsBeforeSharedTail } from "./internal-calls.ts";
+import type { Project } from "./project.ts";
+
+/** Steps within which a contract passes on a failure that has no data to recognise it by. */
+const FORWARDING_STEPS = 60;
+
+export interface StackTrace {
+  /** `Vault.withdraw (contracts/Vault.sol:12)`, innermost first. */
+  readonly frames: readonly string[];
+  /** What went wrong at the innermost frame, where the node's own explanation cannot say. */
+  readonly finding: string | undefined;
+}
+
+/** Follows a failed top-level call down to where the failure began. */
+export function stackTraceOf(top: CallFrame, project: Project): StackTrace {
+  const frames: string[] = [];
+  let frame = top;
+  for (let cause = causeOf(frame, project); cause; cause = causeOf(frame, project)) {
+    frames.push(...linesOf(frame, locationsAfter(frame, cause.step, project), project));
+    frame = cause;
+  }
+  frames.push(...linesOf(frame, finalLocations(frame, project), project));
+  const { finding, blamed } = diagnose(siteOf(frame, project), project);
+  if (blamed !== undefined) frames.push(...linesOf(blamed, [], project));
+  return { frames: frames.reverse(), finding };
+}
+
+/** The call whose failure this frame only passed on. */
+function causeOf(frame: CallFrame, project: Project): CallFrame | undefined {
+  const last = frame.calls.at(-1);
+  // A call with native value never starts: the fault lies with its caller.
+  if (!last || last.result.status === "success" || last.result.halt === "outOfFunds") {
+    return undefined;
+  }
+  if (frame.result.status === "halt") {
+    return frame.result.halt === "outOfGas" && last.result.halt === "outOfGas" ? last : undefined;
+  }
+  if (!equalBytes(last.result.output, frame.result.output)) return undefined;
+  const atOnce = frame.pcs.length - last.step <= FORWARDING_STEPS;
+  return last.result.output.length > 0 || atOnce || siteOf(frame, project).atLastCall
+    ? last
+    : undefined;
+}
+
+function locationsAfter(frame: CallFrame, steps: number, project: Project): Location[] {
+  const { bytecode } = calleeOf(frame, project);
+  return bytecode === undefined ? [] : internalCalls(bytecode, frame.pcs.slice(0, steps));
+}
+
+function finalLocations(frame: CallFrame, project: Project): Location[] {
+  const { bytecode, contract } = calleeOf(frame, project);
+  const shared = bytecode !== undefined && contract?.optimized && frame.result.status === "revert";
+  const steps = shared ? stepsBeforeSharedTail(frame, bytecode) : frame.pcs.length;
+  return locationsAfter(frame, steps, project);
+}
+
+function siteOf(frame: CallFrame, project: Project): Site {
+  const location = finalLocations(frame, project).at(-1);
+  const last = frame.calls.at(-1);
+  const call = last && locationsAfter(frame, last.step, project).at(-1);
+  const atLastCall =
+    call !== undefined && call.file === location?.file && call.offset === location.offset;
+  return { frame, location, atLastCall };
+}
+
+/** The lines for one call frame, outermost first. Without locations, its selector names it. */
+function linesOf(frame: CallFrame, locations: readonly Location[], project: Project): string[] {
+  if (locations.length > 0) {
+    return locations.map(
+      ({ definition, file, offset }) => `${definition.name} (${file.path}:${file.lineAt(offset)})`,
+    );
+  }
+  const { precompile, codeAddress } = frame.info;
+  const callee = calleeOf(frame, project);
+  const name = callee.name ?? precompile ?? "<UnrecognizedContract>";
+  const member =
+    frame.address === undefined
+      ? "constructor"
+      : (callee.function?.name ?? `<${bytesToHex(frame.input, 0, 4)}>`);
+  const place = precompile === undefined ? callee.contract?.path : `precompile ${codeAddress}`;
+  return [`${name}.${member} (${place ?? codeAddress})`];
+}

@@ -1,0 +1,43 @@
+import type {} from "@nomicfoundation/hardhat-viem";
+
+import type {} from "./client/chai.ts";
+import type { Keychain, Tempo } from "./client/index.ts";
+import type { TempoConfig, TempoUserConfig } from "./hardhat/config/types.ts";
+
+declare module "hardhat/types/config" {
+  interface EdrNetworkUserConfig {
+    /** Makes the network Tempo. The default is true for `default` and `node`, else false. */
+    tempo?: boolean | TempoUserConfig;
+  }
+
+  interface EdrNetworkConfig {
+    /** Undefined if the network is plain Ethereum. */
+    tempo?: TempoConfig;
+  }
+
+  interface HttpNetworkUserConfig {
+    /** Whether the node is Tempo, for one that is not recognised by itself. */
+    tempo?: boolean;
+  }
+
+  interface HttpNetworkConfig {
+    tempo?: boolean;
+  }
+}
+
+declare module "hardhat/types/global-options" {
+  interface GlobalOptions {
+    tempoHardfork: string | undefined;
+  }
+}
+
+declare module "hardhat/types/network" {
+  // Merging needs Hardhat's type parameter, word for word.
+  // oxlint-disable-next-line no-unused-vars, typescript/no-redundant-type-constituents
+  interface NetworkConnection<ChainTypeT extends ChainType | string = DefaultChainType> {
+    /** Tokens, accounts and clients. Only on a Tempo network. */
+    tempo: Tempo;
+    /** Access keys. Only on a Tempo network. */
+    keychain: Keychain;
+  }
+}

@@ -1,0 +1,11 @@
+import { fileURLToPath } from "node:url";
+
+import hardhatMocha from "@nomicfoundation/hardhat-mocha";
+import hardhatTempo from "hardhat-tempo";
+import { defineConfig } from "hardhat/config";
+
+export default defineConfig({
+  plugins: [hardhatTempo, hardhatMocha],
+  // The compiler comes from the npm package solc. Without `path`, Hardhat downloads it.
+  solidity: { version: "0.8.39", path: fileURLToPath(import.meta.resolve("solc/soljson.js")) },
+});
