@@ -1,7 +1,7 @@
 import { type Address, bytesToHex } from "../../protocol/bytes.ts";
 import { GAS } from "../../protocol/gas.ts";
 import type { Journal } from "../state/journal.ts";
-import { ethereumPrecompileAt } from "./ethereum-precompiles.ts";
+import { ethereumPrecompileAt } from "./ethereum-precompiles/index.ts";
 
 /** Warms an account and returns the price of the access. Tempo's own precompiles start cold. */
 export function accessAccount(journal: Journal, address: Address): number {

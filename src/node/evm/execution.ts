@@ -17,7 +17,7 @@ import { callPrecompile } from "../precompiles/dispatch.ts";
 import { precompileAt } from "../precompiles/registry.ts";
 import { type Account, EMPTY_ACCOUNT } from "../state/reader.ts";
 import { delegateOf, moveBalance, noteCreation } from "./accounts.ts";
-import { ethereumPrecompileAt, runEthereumPrecompile } from "./ethereum-precompiles.ts";
+import { ethereumPrecompileAt, runEthereumPrecompile } from "./ethereum-precompiles/index.ts";
 import type {
   CallRequest,
   CreateRequest,
@@ -56,7 +56,8 @@ export class Execution implements Host {
   call(parent: Parent, { kind, target, value, input, gas }: CallRequest): Promise<Result> {
     const { journal, rules } = this.env;
     const tempoPrecompile = precompileAt(target, rules);
-    const precompile = tempoPrecompile?.name ?? ethereumPrecompileAt(target);
+    const ethereumPrecompile = ethereumPrecompileAt(target);
+    const precompile = (tempoPrecompile ?? ethereumPrecompile)?.name;
     const { code, codeHash } = precompile === undefined ? this.#runnable(target) : EMPTY_ACCOUNT;
     const info: FrameInfo = {
       kind,
@@ -76,7 +77,8 @@ export class Execution implements Host {
     return this.#frame(info, this.#refusal(info, value), () => {
       moveBalance(journal, info.from, info.to, value);
       if (tempoPrecompile !== undefined) return this.#runPrecompile(info, tempoPrecompile);
-      return precompile === undefined ? this.#runCode(info) : runEthereumPrecompile(info);
+      if (ethereumPrecompile !== undefined) return runEthereumPrecompile(ethereumPrecompile, info);
+      return this.#runCode(info);
     });
   }
 

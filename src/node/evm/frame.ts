@@ -105,9 +105,8 @@ export abstract class Frame {
 
   /** Pays for the memory to hold a range, and returns a short-lived view of that range. */
   memory(offset: number, length: number): Uint8Array {
-    if (length === 0) return NO_BYTES;
-    if (offset + length > this.memorySize) this.#expandMemory(offset + length);
-    return this.memoryView(offset, length);
+    this.reserveMemory(offset, length);
+    return length === 0 ? NO_BYTES : this.memoryView(offset, length);
   }
 
   /** Pops an offset and a length, and returns a copy of that memory. */
@@ -117,7 +116,10 @@ export abstract class Frame {
     return view.length === 0 ? NO_BYTES : Buffer.from(view);
   }
 
-  #expandMemory(end: number): void {
+  /** Pays for the memory to hold a range. */
+  reserveMemory(offset: number, length: number): void {
+    const end = offset + length;
+    if (length === 0 || end <= this.memorySize) return;
     const words = wordCount(end);
     const price = memoryPrice(words) - memoryPrice(this.memorySize / 32);
     if (price > this.gasLeft || end > MEMORY_LIMIT) throw new FrameHalt("outOfGas");

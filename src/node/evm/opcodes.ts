@@ -13,6 +13,7 @@ export const JUMPDEST = 0x5b;
 export const PUSH0 = 0x5f;
 export const DUP1 = 0x80;
 export const SWAP1 = 0x90;
+export const INVALID = 0xfe;
 const LOG0 = 0xa0;
 
 // name: [byte, inputs, outputs, gas]
@@ -96,7 +97,7 @@ const SINGLES = {
   CREATE2: [0xf5, 4, 1, 0],
   STATICCALL: [0xfa, 6, 1, 0],
   REVERT: [0xfd, 2, 0, 0],
-  INVALID: [0xfe, 0, 0, 0],
+  INVALID: [INVALID, 0, 0, 0],
   SELFDESTRUCT: [0xff, 1, 0, 5000],
 } as const;
 
@@ -116,6 +117,9 @@ for (let n = 1; n <= 16; n++) {
 for (let n = 0; n <= 4; n++) {
   OPCODES.set(LOG0 + n, { name: `LOG${n}`, inputs: n + 2, outputs: 0, gas: 0 });
 }
+
+/** The bytes that are an instruction. */
+export const OPCODE_BYTES: readonly number[] = [...OPCODES.keys()];
 
 const UNDEFINED: Opcode = { name: "INVALID", inputs: 0, outputs: 0, gas: 0 };
 

@@ -118,6 +118,7 @@ export interface Step {
 export interface Observer {
   enter?(frame: FrameInfo, logs: readonly Log[]): void;
   exit?(frame: FrameInfo, result: Result, logs: readonly Log[]): void;
+  selfDestruct?(frame: FrameInfo, heir: Address, value: bigint, logs: readonly Log[]): void;
   /** Having this hook selects the reference interpreter, which is far slower. */
   step?(step: Step): void;
 }

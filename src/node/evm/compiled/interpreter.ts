@@ -1,4 +1,4 @@
-import { type Address, bytesToHex, MAX_UINT64 } from "../../../protocol/bytes.ts";
+import { type Address, MAX_UINT64, wordToAddress } from "../../../protocol/bytes.ts";
 import { type Ending, Frame, type Host, type Instruction, type Interpreter } from "../frame.ts";
 import { STOPPED } from "../frame.ts";
 import { FrameHalt } from "../halts.ts";
@@ -9,6 +9,7 @@ import type { FrameInfo, HaltReason } from "../types.ts";
 import { Exit, PROGRAMS_END, Register, WORD_SIZE } from "./layout.ts";
 import { Machine } from "./machine.ts";
 import type { Program } from "./program.ts";
+import { WordCache } from "./word-cache.ts";
 
 /** Translating an instruction costs about as much as interpreting it this many times. */
 const HOT_AFTER = 300;
@@ -30,18 +31,25 @@ const HALTS = new Map<number, HaltReason>([
 ]);
 
 const TWO_TO_32 = 2 ** 32;
+const ZERO_WORD = new Uint8Array(WORD_SIZE);
+
+const wideWords = new WordCache((word) => word);
+const addresses = new WordCache(wordToAddress);
 
 /** Runs bytecode in WebAssembly: interpreted at first, and compiled where it proves hot. */
 export function compiledInterpreter(hotAfter = HOT_AFTER): Interpreter {
   const machine = new Machine(hotAfter);
   // The latest frame at each depth. That of a new frame's caller is still running.
-  const frameEnds: (() => number)[] = [];
+  const frames: CompiledFrame[] = [];
   return (host, info) => {
-    const base = frameEnds[info.depth - 1]?.() ?? PROGRAMS_END;
-    const frame = new CompiledFrame(host, info, machine, base);
-    frameEnds.length = info.depth;
-    frameEnds.push(() => frame.end);
-    return frame;
+    const caller = info.depth > 0 ? frames[info.depth - 1] : undefined;
+    if (caller === undefined) frames.length = 0;
+    return (frames[info.depth] = new CompiledFrame(
+      host,
+      info,
+      machine,
+      caller?.end ?? PROGRAMS_END,
+    ));
   };
 }
 
@@ -68,7 +76,7 @@ class CompiledFrame extends Frame {
 
     machine.reserve(this.#memoryBase);
     machine.bytes.set(info.input, base);
-    machine.bytes.fill(0, base + info.input.length, this.#stackBase);
+    machine.bytes.set(ZERO_WORD, base + info.input.length);
   }
 
   /** The first address that this frame does not use. */
@@ -87,20 +95,17 @@ class CompiledFrame extends Frame {
   pop(): bigint {
     const { view } = this.#machine;
     const at = (this.#stackTop -= WORD_SIZE);
-    const low = view.getBigUint64(at, true);
-    if (this.#isZero(at + 8, at + WORD_SIZE)) return low;
-    const upper = (view.getBigUint64(at + 24, true) << 64n) | view.getBigUint64(at + 16, true);
-    return (((upper << 64n) | view.getBigUint64(at + 8, true)) << 64n) | low;
+    return isOneLimb(view, at) ? view.getBigUint64(at, true) : wideWords.read(view, at);
   }
 
   override popNumber(): number {
+    const { view } = this.#machine;
     const at = (this.#stackTop -= WORD_SIZE);
-    return this.#isZero(at + 8, at + WORD_SIZE) ? this.#readNumber(at) : 2 ** 64;
+    return isOneLimb(view, at) ? readNumber(view, at) : 2 ** 64;
   }
 
   override popAddress(): Address {
-    const at = (this.#stackTop -= WORD_SIZE);
-    return bytesToHex(this.#machine.bytes.subarray(at, at + 20).reverse());
+    return addresses.read(this.#machine.view, (this.#stackTop -= WORD_SIZE));
   }
 
   push(word: bigint): void {
@@ -115,8 +120,7 @@ class CompiledFrame extends Frame {
   }
 
   protected memoryView(offset: number, length: number): Uint8Array {
-    const start = this.#memoryBase + offset;
-    return this.#machine.bytes.subarray(start, start + length);
+    return this.#machine.slice(this.#memoryBase + offset, length);
   }
 
   protected growMemory(size: number): void {
@@ -168,22 +172,22 @@ class CompiledFrame extends Frame {
     before.setInt32(Register.memorySize, this.memorySize, true);
     this.#machine.run();
     const { view } = this.#machine;
-    this.gasLeft = this.#readNumber(Register.gas);
+    this.gasLeft = readNumber(view, Register.gas);
     this.#pc = view.getInt32(Register.pc, true);
     this.#stackTop = view.getInt32(Register.stackTop, true);
     this.memorySize = view.getInt32(Register.memorySize, true);
     return view.getInt32(Register.exit, true);
   }
+}
 
-  #readNumber(at: number): number {
-    const { view } = this.#machine;
-    return view.getUint32(at, true) + view.getUint32(at + 4, true) * TWO_TO_32;
-  }
+/** Exact up to 2^53. */
+function readNumber(memory: DataView, at: number): number {
+  const [low, high] = [memory.getUint32(at, true), memory.getUint32(at + 4, true)];
+  return high === 0 ? low : low + high * TWO_TO_32;
+}
 
-  #isZero(start: number, end: number): boolean {
-    const { view } = this.#machine;
-    let bits = 0;
-    for (let at = start; at < end; at += 4) bits |= view.getInt32(at, true);
-    return bits === 0;
-  }
+function isOneLimb(memory: DataView, word: number): boolean {
+  let bits = 0;
+  for (let at = word + 8; at < word + WORD_SIZE; at += 4) bits |= memory.getInt32(at, true);
+  return bits === 0;
 }

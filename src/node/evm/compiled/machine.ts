@@ -1,4 +1,5 @@
 import type { Hex } from "../../../protocol/bytes.ts";
+import { INVALID, OPCODE_BYTES } from "../opcodes.ts";
 import { generateDispatcher, generateHandler, step } from "./handlers.ts";
 import * as layout from "./layout.ts";
 import { FIRST_HANDLER, FIRST_TRACE, PROGRAMS_END, PROGRAMS_START, Site } from "./layout.ts";
@@ -40,8 +41,9 @@ export class Machine {
   readonly #programs = new Map<Hex, Program>();
   #programsEnd = PROGRAMS_START;
   #nextTrace = FIRST_TRACE;
-  #bytes = new Uint8Array(this.#memory.buffer);
-  #view = new DataView(this.#memory.buffer);
+  #buffer = this.#memory.buffer;
+  #bytes = new Uint8Array(this.#buffer);
+  #view = new DataView(this.#buffer);
 
   constructor(hotAfter: number) {
     const routines = ROUTINES.map(([signature, generate]) => {
@@ -49,16 +51,17 @@ export class Machine {
       generate(fn);
       return fn;
     });
-    const handlers = Array.from({ length: 256 }, (_, byte) => generateHandler(byte));
+    const handlers = OPCODE_BYTES.map(generateHandler);
     const shared = { memory: this.#memory, table: this.#table, functions: [] };
     const exported = instantiate([...routines, ...handlers, generateDispatcher()], shared);
 
     const functions = ROUTINES.map(([signature], index) => ({ signature, value: exported(index) }));
     this.#imports = { memory: this.#memory, functions };
     this.#dispatch = exported(routines.length + handlers.length);
-    handlers.forEach((_, byte) => {
-      this.#table.set(FIRST_HANDLER + byte, exported(routines.length + byte));
-    });
+    for (let byte = 0; byte < 256; byte++) {
+      const handler = OPCODE_BYTES.indexOf(OPCODE_BYTES.includes(byte) ? byte : INVALID);
+      this.#table.set(FIRST_HANDLER + byte, exported(routines.length + handler));
+    }
     new BigUint64Array(this.#memory.buffer, layout.Scratch.keccakRounds).set(roundConstants());
     this.#view.setInt32(layout.Register.hotAfter, hotAfter, true);
   }
@@ -71,6 +74,11 @@ export class Machine {
   /** Valid until the memory next grows. */
   get view(): DataView {
     return this.#view;
+  }
+
+  /** Valid until the memory next grows. */
+  slice(address: number, length: number): Uint8Array {
+    return new Uint8Array(this.#buffer, address, length);
   }
 
   /** Runs the frame that the registers describe, until it exits. */
@@ -130,7 +138,8 @@ export class Machine {
   #refreshViews(): void {
     // Growing the memory detaches its old buffer, which then looks empty.
     if (this.#bytes.length > 0) return;
-    this.#bytes = new Uint8Array(this.#memory.buffer);
-    this.#view = new DataView(this.#memory.buffer);
+    this.#buffer = this.#memory.buffer;
+    this.#bytes = new Uint8Array(this.#buffer);
+    this.#view = new DataView(this.#buffer);
   }
 }

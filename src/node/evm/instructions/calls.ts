@@ -26,8 +26,9 @@ export const CALL_INSTRUCTIONS: Partial<Record<OpcodeName, Instruction>> = {
     const { journal } = frame.env;
     const heir = frame.popAddress();
     if (accessAccount(journal, heir) === GAS.coldAccount) frame.useGas(GAS.coldAccount);
-    const hasValue = journal.account(frame.info.to).balance > 0n;
-    if (hasValue && isEmptyAccount(journal.account(heir))) frame.useGas(GAS.newAccount);
+    const { balance } = journal.account(frame.info.to);
+    if (balance > 0n && isEmptyAccount(journal.account(heir))) frame.useGas(GAS.newAccount);
+    frame.host.options.observer?.selfDestruct?.(frame.info, heir, balance, journal.logs);
     selfDestruct(journal, frame.info.to, heir);
     return STOPPED;
   },
@@ -40,7 +41,7 @@ async function call(frame: Frame, kind: CallRequest["kind"]): Promise<void> {
   if (kind === "call" && value > 0n) frame.requireWritable();
   const input = frame.popBytes();
   const [outputOffset, outputLength] = [frame.popNumber(), frame.popNumber()];
-  frame.memory(outputOffset, outputLength);
+  frame.reserveMemory(outputOffset, outputLength);
 
   frame.useGas(accessAccount(journal, target) + (value > 0n ? VALUE_TRANSFER_GAS : 0));
   const account = journal.account(target);
@@ -51,8 +52,9 @@ async function call(frame: Frame, kind: CallRequest["kind"]): Promise<void> {
   const gas = forwardGas(frame, requestedGas) + (value > 0n ? STIPEND : 0);
   const result = await frame.host.call(frame, { kind, target, value, input, gas });
   resume(frame, result, result.output);
-  const copied = Math.min(outputLength, result.output.length);
-  if (copied > 0) frame.memory(outputOffset, copied).set(result.output.subarray(0, copied));
+  const { output } = result;
+  const copied = output.length > outputLength ? output.subarray(0, outputLength) : output;
+  frame.memory(outputOffset, copied.length).set(copied);
   frame.push(result.status === "success" ? 1n : 0n);
 }
 

@@ -6,7 +6,7 @@ import { FrameHalt } from "../halts.ts";
 import { HOST_INSTRUCTIONS } from "../instructions/index.ts";
 import { byOpcode, opcodeAt, STACK_LIMIT } from "../opcodes.ts";
 import type { FrameInfo, HaltReason } from "../types.ts";
-import { createStockEvm } from "./stock.ts";
+import { createStockEvm } from "../stock-evm.ts";
 
 type CustomOpcode = Extract<NonNullable<EVMOpts["customOpcodes"]>[number], { baseFee: number }>;
 type RunState = Parameters<CustomOpcode["logicFunction"]>[0];

@@ -5,7 +5,7 @@ import type { WasmFunction } from "../wasm/function.ts";
 import * as words from "../words.ts";
 import { MEMORY_LIMIT } from "../../frame.ts";
 
-/** The generated twin of `Frame.expandMemory`. */
+/** The generated twin of `Frame.reserveMemory`. */
 export function expandMemory(fn: WasmFunction): void {
   const priceOf = (count: Expr): Expr => add(mul(count, 3n), shr(mul(count, count), 9n));
   const oldSize = fn.let(register("memorySize"));

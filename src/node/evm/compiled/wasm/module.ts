@@ -98,7 +98,8 @@ class Writer {
   write(code: Code): void {
     if (typeof code === "number") this.#bytes.push(code);
     else if (typeof code === "bigint") this.#constant(code);
-    else for (const part of code) this.write(part);
+    // By index: this runs mostly before it is optimised, when an iterator costs several times more.
+    else for (let index = 0; index < code.length; index++) this.write(code[index] ?? 0);
   }
 
   section<T>(id: number, entries: readonly T[], write: (entry: T, index: number) => void): void {

@@ -2,18 +2,14 @@ import { EVMError } from "@ethereumjs/evm";
 
 import { FrameHalt } from "../halts.ts";
 import type { FrameInfo, Result } from "../types.ts";
-import { createStockEvm } from "./stock.ts";
+import { createStockEvm } from "../stock-evm.ts";
 
 const evm = await createStockEvm();
 
 /** Runs one of Ethereum's precompiles on `@ethereumjs/evm`. */
-export async function runStockPrecompile(
-  frame: FrameInfo,
-): Promise<Pick<Result, "output" | "gasLeft">> {
+export async function runStockPrecompile(frame: FrameInfo): Promise<Result> {
   const precompile = evm.getPrecompile(frame.codeAddress);
-  if (precompile === undefined || frame.precompile === "pointEvaluation") {
-    throw new Error(`hardhat-tempo does not support the ${frame.precompile} precompile`);
-  }
+  if (precompile === undefined) throw new Error(`@ethereumjs/evm lacks ${frame.precompile}`);
   const { exceptionError, executionGasUsed, returnValue } = await precompile({
     data: new Uint8Array(frame.input),
     gasLimit: BigInt(frame.gas),
@@ -22,5 +18,6 @@ export async function runStockPrecompile(
   });
   if (exceptionError?.error === EVMError.errorMessages.OUT_OF_GAS) throw new FrameHalt("outOfGas");
   if (exceptionError !== undefined) throw new FrameHalt("precompileFailed");
-  return { output: returnValue, gasLeft: frame.gas - Number(executionGasUsed) };
+  const gasLeft = frame.gas - Number(executionGasUsed);
+  return { status: "success", output: returnValue, gasLeft, refund: 0 };
 }

@@ -1,0 +1,49 @@
+// The precompiles that ordinary contracts use, on the node's own fast primitives.
+
+import { createHash } from "node:crypto";
+
+import { bytesToBigInt, NO_BYTES, wordCount, wordToBytes } from "../../../protocol/bytes.ts";
+import { GAS } from "../../../protocol/gas.ts";
+import { verifyP256 } from "../../../protocol/signatures/p256.ts";
+import { recoverAddress } from "../../../protocol/signatures/secp256k1.ts";
+
+export interface PricedFunction {
+  price(inputSize: number): number;
+  run(input: Uint8Array): Uint8Array | Promise<Uint8Array>;
+}
+
+export function wordAt(input: Uint8Array, index: number): bigint {
+  return bytesToBigInt(input, 32 * index, 32 * (index + 1));
+}
+
+export const ecrecover: PricedFunction = {
+  price: () => GAS.ecrecover,
+  run(unpadded) {
+    const input = Buffer.concat([unpadded], 128);
+    const v = wordAt(input, 1);
+    if (v !== 27n && v !== 28n) return NO_BYTES;
+    const hash = input.subarray(0, 32);
+    const signer = recoverAddress(hash, wordAt(input, 2), wordAt(input, 3), Number(v - 27n));
+    return signer === undefined ? NO_BYTES : wordToBytes(BigInt(signer));
+  },
+};
+
+export const sha256: PricedFunction = {
+  price: (size) => 60 + 12 * wordCount(size),
+  run: (input) => createHash("sha256").update(input).digest(),
+};
+
+export const identity: PricedFunction = {
+  price: (size) => 15 + 3 * wordCount(size),
+  run: (input) => input,
+};
+
+/** EIP-7951. */
+export const p256Verify: PricedFunction = {
+  price: () => 6_900,
+  run(input) {
+    if (input.length !== 160) return NO_BYTES;
+    const [r, s, x, y] = [wordAt(input, 1), wordAt(input, 2), wordAt(input, 3), wordAt(input, 4)];
+    return verifyP256(input.subarray(0, 32), r, s, x, y) ? wordToBytes(1n) : NO_BYTES;
+  },
+};
