@@ -77,10 +77,12 @@ async function ourTrace(accounts, data: Uint8Array, options, tier) {
   });
 }
 
-/** A call tree with each halt under one name: anvil has its own words for them. */
-function comparable({ calls = [], error, ...call }) {
+/** anvil has its own words for halts, and unlike geth it counts and shows some reverted logs. */
+function comparable({ calls = [], logs = [], error, ...call }, isUndone = false) {
   const outcome = error && error !== "execution reverted" ? "halt" : error;
-  return { ...call, outcome, calls: calls.map(comparable) };
+  const undone = isUndone || error !== undefined;
+  const kept = undone ? [] : logs.map((log) => ({ ...log, index: undefined }));
+  return { ...call, outcome, logs: kept, calls: calls.map((inner) => comparable(inner, undone)) };
 }
 
 async function assertSameAsAnvil(given, data = new Uint8Array(), label?: string) {
@@ -88,7 +90,11 @@ async function assertSameAsAnvil(given, data = new Uint8Array(), label?: string)
   const expected = await theirTrace(accounts, data, CALL_TRACER);
   const actual = await ourTrace(accounts, data, CALL_TRACER, TIERS.traces);
   // geth and Hardhat give the root the transaction's whole limit, and anvil what the first frame got.
-  assert.deepEqual(comparable(actual), { ...comparable(expected), gas: toQuantity(GAS_LIMIT) }, label);
+  assert.deepEqual(
+    comparable(actual),
+    { ...comparable(expected), gas: toQuantity(GAS_LIMIT) },
+    label,
+  );
   return expected;
 }
 

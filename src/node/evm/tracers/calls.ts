@@ -71,7 +71,13 @@ export function callTracer({ onlyTopCall, withLog }: CallTracerOptions): Tracer 
         const parent = open.at(-1);
         if (onlyTopCall || parent === undefined) return;
         const transfer = { from: frame.to, to: heir, value: toQuantity(value) };
-        (parent.calls ??= []).push({ type: "SELFDESTRUCT", ...transfer, gas: "0x0", gasUsed: "0x0", input: "0x" });
+        (parent.calls ??= []).push({
+          type: "SELFDESTRUCT",
+          ...transfer,
+          gas: "0x0",
+          gasUsed: "0x0",
+          input: "0x",
+        });
       },
       exit(_, result, logs) {
         collectLogs(logs);

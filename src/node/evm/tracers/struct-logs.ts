@@ -34,6 +34,7 @@ interface StructLog {
 }
 
 const LOG_SIZE = 100;
+const STACK_ENTRY_SIZE = 8;
 const HEX_WORD_SIZE = 70;
 
 /** geth's default tracer: one entry for each instruction. A precompile has no instructions. */
@@ -113,7 +114,7 @@ function describe(step: Step, options: StructLogOptions, size: SizeLimit): Struc
   size.add(LOG_SIZE);
   if (options.stack) {
     log.stack = step.stack().map(toQuantity);
-    size.add(log.stack.reduce((total, word) => total + word.length + 3, 0));
+    size.add(log.stack.reduce((total, word) => total + word.length + STACK_ENTRY_SIZE, 0));
   }
   if (options.memory) {
     const memory = step.memory();

@@ -26,7 +26,7 @@ export interface Tracer {
 /** The tracer's options are wrong, or ask for more than can be held. */
 export class TraceError extends Error {}
 
-/** About as many bytes of JSON. A trace's objects take two to three times that in the heap. */
+/** Roughly in bytes of JSON. A trace's objects take up to three times that in the heap. */
 const MAX_TRACE_SIZE = 128 * 2 ** 20;
 
 /** Stops a trace before it exhausts the heap. */
