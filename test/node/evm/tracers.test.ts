@@ -21,7 +21,8 @@ async function trace(codes, options, request = { to: A }) {
     await rpc("hardhat_setCode", address, bytesToHex(assemble(source)));
   }
   await rpc("hardhat_setStorageAt", A, "0x1", wordToHex(5n));
-  return rpc("debug_traceCall", request, "latest", options);
+  const [from] = await rpc("eth_accounts");
+  return rpc("debug_traceCall", { from, ...request }, "latest", options);
 }
 
 const callB = ["0 0 4 0 0", B, "GAS CALL"];
