@@ -1,8 +1,8 @@
-import { Chain, type Embedding } from "./chain/chain.ts";
+import type { Embedding } from "./chain/chain.ts";
 import type { TempoNodeOptions } from "./chain/options.ts";
 import { resolveSettings } from "./chain/settings.ts";
-import { Provider } from "./rpc/node.ts";
 import type { TempoNode } from "./rpc/provider.ts";
+import { startNode } from "./start.ts";
 
 export type { ForkingOptions, MiningOptions, TempoNodeOptions } from "./chain/options.ts";
 export type { RequestArguments, SubscriptionMessage, TempoNode } from "./rpc/provider.ts";
@@ -25,5 +25,5 @@ export function createTempoNode(
   options: TempoNodeOptions = {},
   embedding: Embedding = {},
 ): TempoNode {
-  return new Provider(new Chain(resolveSettings(options), embedding));
+  return startNode(resolveSettings(options), embedding);
 }

@@ -1,17 +1,19 @@
 import { GENESIS_TOKENS, PATH_USD, ZERO_ADDRESS } from "../../protocol/addresses.ts";
 import { type Address, MAX_UINT64, ZERO_HASH } from "../../protocol/bytes.ts";
-import { type Rules, rulesFor } from "../../protocol/hardforks.ts";
+import { HARDFORKS, type Rules, rulesFor } from "../../protocol/hardforks.ts";
 import { isTempoPrecompile, SYSTEM_PRECOMPILES } from "../../protocol/system-precompiles.ts";
 import { feeManagerStorage } from "../precompiles/fee-manager/layout.ts";
 import { mintLiquidity } from "../precompiles/fee-manager/liquidity.ts";
 import { createReservedToken } from "../precompiles/tip20-factory/create.ts";
 import { grantRole, ROLES } from "../precompiles/tip20/roles.ts";
 import { mint } from "../precompiles/tip20/supply.ts";
+import { setUpValidatorRegistries } from "../precompiles/validator-config-v2/genesis.ts";
 import { Journal } from "../state/journal.ts";
-import type { StateReader } from "../state/reader.ts";
+import { EMPTY_STATE, type StateChanges, type StateReader } from "../state/reader.ts";
 import { WorldState } from "../state/world-state.ts";
 import { Context } from "../storage/context.ts";
 import type { BlockEnvironment } from "../storage/environment.ts";
+import { refusingContract } from "./predeploys/assemble.ts";
 import { predeployState } from "./predeploys/index.ts";
 
 export interface GenesisOptions {
@@ -24,6 +26,7 @@ export interface GenesisOptions {
 /** The administrator of a chain that has no accounts: that of Tempo's dev node. */
 const DEFAULT_ADMIN: Address = "0xf39fd6e51aad88f6f4ce6ab8827279cfffb92266";
 const POOL_RESERVE = 10n ** 10n;
+const OLDEST_RULES = rulesFor(HARDFORKS[0]);
 const TOKENS = Object.values(GENESIS_TOKENS);
 
 const GENESIS_BLOCK: BlockEnvironment = {
@@ -35,6 +38,15 @@ const GENESIS_BLOCK: BlockEnvironment = {
   prevRandao: ZERO_HASH,
   hashOf: () => ZERO_HASH,
 };
+
+/**
+ * Free access to a state outside any block, under the oldest rules. Tempo's tokens were made under
+ * those, and later forks read such tokens at another price than new ones.
+ */
+export function contextOver(state: StateReader): Context {
+  const journal = new Journal(state);
+  return Context.unmetered({ rules: OLDEST_RULES, chainId: 0n, block: GENESIS_BLOCK, journal });
+}
 
 function createTokens(ctx: Context, admin: Address, holders: readonly Address[]): void {
   for (const [symbol, token] of Object.entries(GENESIS_TOKENS)) {
@@ -59,11 +71,16 @@ function setUpFees(ctx: Context, admin: Address, holders: readonly Address[]): v
   }
 }
 
-function build({ rules, chainId, accounts }: GenesisOptions): StateReader {
-  const world = new WorldState(predeployState(chainId));
-  const journal = new Journal(world);
-  // Tempo's tokens were made under the oldest rules, and later forks read them at a different price.
-  const ctx = Context.unmetered({ rules: rulesFor("T2"), chainId, block: GENESIS_BLOCK, journal });
+/** Without code, a call to one of these would succeed and do nothing. */
+function refuseZoneContracts(ctx: Context): void {
+  const code = refusingContract("hardhat-tempo does not support zones");
+  for (const prefix of ["5ad1", "5a56", "5a4d"])
+    ctx.journal.setCode(`0x${prefix.padEnd(40, "0")}`, code);
+}
+
+/** All of genesis but the predeploys. */
+export function genesisChanges({ rules, accounts }: GenesisOptions): StateChanges {
+  const ctx = contextOver(EMPTY_STATE);
   const admin = accounts[0] ?? DEFAULT_ADMIN;
   const holders = [...new Set([admin, ...accounts])];
 
@@ -72,8 +89,14 @@ function build({ rules, chainId, accounts }: GenesisOptions): StateReader {
   }
   createTokens(ctx, admin, holders);
   setUpFees(ctx, admin, holders);
+  setUpValidatorRegistries(ctx, admin);
+  if (rules.zones) refuseZoneContracts(ctx);
+  return ctx.journal.changes();
+}
 
-  world.commit(journal.changes());
+function build(options: GenesisOptions): StateReader {
+  const world = new WorldState(predeployState(options.chainId));
+  world.commit(genesisChanges(options));
   return world.at(world.version);
 }
 

@@ -49,7 +49,7 @@ interface Traits {
   /** How many members each enum has, by the name of the parameter or struct field that takes it. */
   readonly enums?: Readonly<Record<string, number>>;
   /** Runs after the input is paid for and before the selector is looked at. */
-  readonly before?: (ctx: CallContext) => void;
+  readonly before?: (ctx: CallContext, data: Uint8Array) => void;
 }
 
 export interface Precompile extends Traits {

@@ -81,7 +81,7 @@ function run(ctx: CallContext, precompile: Precompile, call: PrecompileCall): Ui
       .because(`${precompile.name} is a precompile, which cannot run by delegatecall`);
   }
   ctx.useGas(wordCount(call.data.length) * (rules.dearerInput ? 30 : 6));
-  precompile.before?.(ctx);
+  precompile.before?.(ctx, call.data);
   const called = findFunction(precompile, call.data, rules);
   const args = decodeArguments(precompile, called, call.data, rules);
   const { name, outputs, stateMutability } = called.abi;

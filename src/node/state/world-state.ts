@@ -28,23 +28,34 @@ function restore<Key, Value>(map: Map<Key, Value>, key: Key, value: Value | unde
   else map.set(key, value);
 }
 
+/** State that has a past, which versions name. */
+export interface VersionedState extends StateReader {
+  readonly version: number;
+  at(version: number): StateReader;
+}
+
 /**
  * Committed state, over a base that it never changes. It keeps every write, so a version number is
  * both a snapshot and the way to read old state.
  */
-export class WorldState implements StateReader {
+export class WorldState implements VersionedState {
   readonly #base: StateReader;
+  readonly #past: VersionedState | undefined;
+  readonly #firstVersion: number;
   readonly #accounts = new Map<Address, Write<AccountChange>>();
   readonly #slots = new Map<Address, Map<bigint, Write<SlotChange>>>();
   readonly #writes: (Write<AccountChange> | Write<SlotChange>)[] = [];
 
-  constructor(base: StateReader = EMPTY_STATE) {
+  /** A base that has versions of its own is continued from its last one. */
+  constructor(base: StateReader | VersionedState = EMPTY_STATE) {
     this.#base = base;
+    this.#past = "version" in base ? base : undefined;
+    this.#firstVersion = this.#past?.version ?? 0;
   }
 
-  /** Names the present state. Version 0 is the base. */
+  /** Names the present state. */
   get version(): number {
-    return this.#writes.length;
+    return this.#firstVersion + this.#writes.length;
   }
 
   account(address: Address): Account {
@@ -57,6 +68,7 @@ export class WorldState implements StateReader {
 
   /** The state as it was. The reader is good until a revert goes back past `version`. */
   at(version: number): StateReader {
+    if (this.#past && version < this.#firstVersion) return this.#past.at(version);
     return {
       account: (address) =>
         before(this.#accounts.get(address), version)?.account ?? this.#base.account(address),
@@ -82,7 +94,7 @@ export class WorldState implements StateReader {
   }
 
   revertTo(version: number): void {
-    for (const write of this.#writes.splice(version).reverse()) {
+    for (const write of this.#writes.splice(version - this.#firstVersion).reverse()) {
       if ("account" in write) {
         restore(this.#accounts, write.address, write.previous);
       } else {
@@ -93,13 +105,9 @@ export class WorldState implements StateReader {
     }
   }
 
-  /** The writes that lead from one version to another, oldest first. */
-  changesBetween(from: number, to: number = this.version): StateChanges {
-    const writes = this.#writes.slice(from, to);
-    return {
-      accounts: writes.filter((write) => "account" in write),
-      slots: writes.filter((write) => "slot" in write),
-    };
+  /** The writes since a version, oldest first. Each one adds 1 to the version. */
+  writesSince(version: number): readonly (AccountChange | SlotChange)[] {
+    return this.#writes.slice(version - this.#firstVersion);
   }
 
   #storageOf(address: Address): Map<bigint, Write<SlotChange>> {

@@ -9,6 +9,9 @@ import type { BlockEnvironment, Environment } from "./environment.ts";
 import { OutOfGas } from "./failures.ts";
 import { type CreditHandling, writeSlot } from "./write-slot.ts";
 
+/** The code of a precompile or a deployed token. It never runs. */
+export const DEPLOYED_MARKER: Uint8Array = Uint8Array.of(0xef);
+
 /**
  * A precompile's only way to the state. Its gas is the sum of what it does here, so the order and
  * the repeats of reads and writes matter.
@@ -75,11 +78,10 @@ export class Context {
     return this.journal.account(address);
   }
 
-  /** Gives an address the one byte of code that marks a precompile or a deployed token. */
   markDeployed(address: Address): void {
     this.useGas(GAS.codeByte);
     this.journal.warmAccount(address);
-    this.journal.setCode(address, Uint8Array.of(0xef));
+    this.journal.setCode(address, DEPLOYED_MARKER);
   }
 
   emit(address: Address, { topics, data }: EventData): void {

@@ -1,0 +1,74 @@
+import { join } from "node:path";
+
+import { ZERO_ADDRESS } from "../../../protocol/addresses.ts";
+import { rulesFor } from "../../../protocol/hardforks.ts";
+import type { Transaction } from "../../transaction/types.ts";
+import { Accounts } from "../accounts.ts";
+import { clockAt, wallMillis } from "../clock.ts";
+import type { OpenedOrigin } from "../opened-origin.ts";
+import type { BlockRecord } from "../records.ts";
+import type { ForkingSettings, Settings } from "../settings.ts";
+import type { Upcoming } from "../upcoming.ts";
+import { Endpoint } from "./endpoint.ts";
+import { likelyReads } from "./likely-reads.ts";
+import { withLocalAdditions } from "./local-additions.ts";
+import { hardforkOf, pinBlock } from "./pinned-block.ts";
+import { NotLoaded, RemoteState } from "./remote-state.ts";
+import { Remote } from "./remote.ts";
+
+function upcomingOn(block: BlockRecord, isPinned: boolean, settings: Settings): Upcoming {
+  // A fork of the latest block lives in the present, even if that block is old.
+  const isBehind = !isPinned && block.timestampMillis < wallMillis();
+  return {
+    clock: clockAt(settings.initialMillis ?? (isBehind ? wallMillis() : block.timestampMillis)),
+    // The remote's validator, so that fees take the route that they take there.
+    coinbase: settings.coinbase === ZERO_ADDRESS ? block.coinbase : settings.coinbase,
+    gasLimit: settings.blockGasLimit,
+    baseFee: settings.initialBaseFee,
+  };
+}
+
+/** Pins a block of a Tempo network, for a chain to build on. */
+export async function openFork(
+  forking: ForkingSettings,
+  settings: Settings,
+): Promise<OpenedOrigin> {
+  const remote = new Remote(new Endpoint(forking.url, forking.httpHeaders));
+  const pinned = await pinBlock(remote, forking.blockNumber);
+  const { block, chainId } = pinned;
+  const isPinned = forking.blockNumber !== undefined;
+
+  // The hash tells apart the many local chains that share an id. "latest" never comes round again.
+  const cacheFile =
+    isPinned && forking.cacheDir !== undefined
+      ? join(forking.cacheDir, String(chainId), `${block.number}-${block.hash}.cache`)
+      : undefined;
+  const state = new RemoteState(remote, block.number, cacheFile);
+  await state.requireTempo();
+  const hardfork = hardforkOf(
+    pinned,
+    settings.hardforkChosen ? settings.rules.hardfork : undefined,
+  );
+
+  let expected: Transaction | undefined;
+  return {
+    hardfork,
+    origin: {
+      state: withLocalAdditions(
+        state,
+        rulesFor(hardfork),
+        new Accounts(settings.privateKeys).addresses,
+      ),
+      first: block,
+      upcoming: upcomingOn(block, isPinned, settings),
+      forkedChainId: chainId,
+      remote: (method, params) => remote.read(method, params),
+      expect: (transaction) => (expected = transaction),
+      async load(error) {
+        if (!(error instanceof NotLoaded)) return false;
+        await state.load(error.place, likelyReads(error.place, expected));
+        return true;
+      },
+    },
+  };
+}

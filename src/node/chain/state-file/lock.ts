@@ -1,0 +1,112 @@
+// SQLite's own lock keeps other processes out, and the system drops it when its holder dies. A note
+// beside the file only says who that holder is.
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
+import type { DatabaseSync } from "node:sqlite";
+import { setTimeout as sleep } from "node:timers/promises";
+
+import { printable } from "../../../protocol/format.ts";
+import { invalidInput } from "../errors.ts";
+import { isBusy } from "./errors.ts";
+
+/** One holder is waited for until it has had the file this long. After that it is taken for a server. */
+const PATIENCE_MS = 15_000;
+/** Covers the moment between taking the lock and writing the note. */
+const SHORTEST_WAIT_MS = 1_000;
+
+interface Holder {
+  readonly pid: number;
+  readonly command: string;
+  readonly since: number;
+}
+
+function notePath(path: string): string {
+  return `${path}.holder`;
+}
+
+function readHolder(path: string): Holder | undefined {
+  try {
+    const holder: Holder = JSON.parse(readFileSync(notePath(path), "utf8"));
+    // Throws if the note is that of a process which has died.
+    process.kill(holder.pid, 0);
+    return holder;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The program and its first word: later arguments might be secret. */
+function ownCommand(): string {
+  const [, script = "node", first = ""] = process.argv;
+  const program = script.includes("hardhat") ? "hardhat" : basename(script);
+  return /^[a-z][a-z:-]*$/.test(first) ? `${program} ${first}` : program;
+}
+
+/** Node 22 calls its SQLite experimental, in a warning that users can do nothing about. */
+function loadSqlite(): typeof import("node:sqlite") {
+  const emitWarning = process.emitWarning.bind(process);
+  process.emitWarning = () => {};
+  try {
+    return process.getBuiltinModule("node:sqlite");
+  } finally {
+    process.emitWarning = emitWarning;
+  }
+}
+
+function tryLock(path: string): DatabaseSync | undefined {
+  const database = new (loadSqlite().DatabaseSync)(path);
+  try {
+    database.exec("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK");
+    return database;
+  } catch (error) {
+    database.close();
+    if (isBusy(error)) return undefined;
+    throw error;
+  }
+}
+
+export interface Locked {
+  readonly sqlite: DatabaseSync;
+  /** Closes the database, dropping what was not committed. */
+  readonly release: () => void;
+}
+
+function hold(path: string, sqlite: DatabaseSync): Locked {
+  const holder: Holder = { pid: process.pid, command: ownCommand(), since: Date.now() };
+  writeFileSync(notePath(path), JSON.stringify(holder));
+  const release = (): void => {
+    process.off("exit", release);
+    rmSync(notePath(path), { force: true });
+    sqlite.close();
+  };
+  // Scripts rarely close their connection, and only a closed database is one file that can be copied.
+  process.on("exit", release);
+  return { sqlite, release };
+}
+
+/** A database that no one else can see, and that is gone when released. */
+export function inMemory(): Locked {
+  const sqlite = new (loadSqlite().DatabaseSync)(":memory:");
+  return { sqlite, release: () => sqlite.close() };
+}
+
+/** Opens a database for this process alone, waiting for another that has it. */
+export async function lock(path: string): Promise<Locked> {
+  let holder: Holder | undefined;
+  let deadline = Date.now() + PATIENCE_MS;
+  while (Date.now() < deadline) {
+    const sqlite = tryLock(path);
+    if (sqlite !== undefined) return hold(path, sqlite);
+    const present = readHolder(path);
+    if (present !== undefined && present.since !== holder?.since) {
+      holder = present;
+      deadline = Math.max(holder.since + PATIENCE_MS, Date.now() + SHORTEST_WAIT_MS);
+    }
+    await sleep(20 + Math.random() * 40);
+  }
+  const who = holder ? `process ${holder.pid} (${printable(holder.command)})` : "another process";
+  throw invalidInput(
+    `The state file ${path} is held by ${who}.\n` +
+      "Stop it first. If it is `hardhat node`, reach its chain with `--network localhost` instead.",
+  );
+}
