@@ -4,7 +4,7 @@ import { ArgumentType } from "hardhat/types/arguments";
 import type { HardhatPlugin } from "hardhat/types/plugins";
 
 import { PLUGIN_ID } from "./hardhat/names.ts";
-import { ignitionSupport, taskOverrides } from "./hardhat/overrides/definitions.ts";
+import { taskOverrides } from "./hardhat/overrides/definitions.ts";
 import { taskDefinitions } from "./hardhat/tasks/definitions.ts";
 
 export type * from "./client/index.ts";
@@ -22,12 +22,6 @@ export type * from "./type-extensions.ts";
 const hardhatTempo: HardhatPlugin = definePlugin({
   id: PLUGIN_ID,
   dependencies: () => [import("@nomicfoundation/hardhat-viem")],
-  conditionalDependencies: [
-    {
-      condition: () => [import("@nomicfoundation/hardhat-ignition")],
-      plugin: async () => ({ default: ignitionSupport }),
-    },
-  ],
   globalOptions: [
     globalOption({
       name: "tempoHardfork",

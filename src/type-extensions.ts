@@ -1,8 +1,9 @@
-import type {} from "@nomicfoundation/hardhat-viem";
-
-import type {} from "./client/chai.ts";
 import type { Keychain, Tempo } from "./client/index.ts";
 import type { TempoConfig, TempoUserConfig } from "./hardhat/config/types.ts";
+
+// For their own declarations: `connection.viem` and the matchers.
+export type * from "@nomicfoundation/hardhat-viem";
+export type * from "./client/chai.ts";
 
 declare module "hardhat/types/config" {
   interface EdrNetworkUserConfig {

@@ -12,7 +12,16 @@ export function addTempoNetworks(config: HardhatUserConfig): HardhatUserConfig {
     }
   }
   networks[SANDBOX_NETWORK] = sandbox(networks[SANDBOX_NETWORK]);
+  for (const [name, network] of Object.entries(networks)) networks[name] = withFastBlocks(network);
   return { ...config, networks };
+}
+
+/** Hardhat refuses an interval under a second unless blocks may share one, as Tempo's do. */
+function withFastBlocks(network: NetworkUserConfig): NetworkUserConfig {
+  // The config is not validated yet, so a network may be anything.
+  if (network?.type !== "edr-simulated" || !network.tempo) return network;
+  const fast = [network.mining?.interval ?? 0].flat().some((millis) => millis > 0 && millis < 1000);
+  return fast ? { allowBlocksWithSameTimestamp: true, ...network } : network;
 }
 
 /** The user may adjust the sandbox, and it still remembers. */

@@ -1,7 +1,10 @@
 import type { HardhatRuntimeEnvironmentHooks } from "hardhat/types/hooks";
 
+import { keepIgnitionJournal } from "../overrides/ignition-deploy.ts";
+
 export default async (): Promise<Partial<HardhatRuntimeEnvironmentHooks>> => ({
-  async created(context) {
+  async created(context, hre) {
+    keepIgnitionJournal(hre);
     // A handler registered at run time wraps those of all plugins, so it finds
     // `connection.ethers` wherever the user listed hardhat-ethers.
     context.hooks.registerHandlers("network", {

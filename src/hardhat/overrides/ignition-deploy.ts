@@ -1,10 +1,20 @@
-import type { TaskOverrideActionFunction } from "hardhat/types/tasks";
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
 
-/** Ignition keeps no journal for a simulated network, but a chain in a state file lasts. */
-const deploy: TaskOverrideActionFunction = async (args, hre, runSuper) => {
-  const network = hre.config.networks[hre.globalOptions.network ?? "default"];
-  const lasts = network?.type === "edr-simulated" && network.tempo?.stateFile !== undefined;
-  return await runSuper(lasts ? { ...args, writeLocalhostDeployment: true } : args);
-};
-
-export default deploy;
+/**
+ * Ignition keeps no journal for a simulated network, but a chain in a state file lasts.
+ *
+ * `overrideTask` would need Ignition as a conditional dependency, and Hardhat then warns every
+ * project that has it installed but not listed.
+ */
+export function keepIgnitionJournal({
+  config,
+  globalOptions,
+  tasks,
+}: HardhatRuntimeEnvironment): void {
+  const network = config.networks[globalOptions.network ?? "default"];
+  if (network?.type !== "edr-simulated" || network.tempo?.stateFile === undefined) return;
+  const deploy = tasks.rootTasks.get("ignition")?.subtasks.get("deploy");
+  if (deploy === undefined) return;
+  const run = deploy.run.bind(deploy);
+  deploy.run = (args) => run({ ...args, writeLocalhostDeployment: true });
+}
