@@ -15,9 +15,14 @@ export interface BlockStore {
   truncate(number: number): void;
 }
 
+const MAX_REVERTED_KEPT = 1_024;
+
 export class MemoryBlockStore implements BlockStore {
   readonly #records: BlockRecord[] = [];
   readonly #blockNumbers = new Map<Hex, number>();
+  // Deleting and adding the same key, as each revert of a fixture would, makes a large Map slow.
+  // So the entries of reverted transactions stay until there are many.
+  readonly #reverted = new Set<Hex>();
 
   floor(number: number): BlockRecord | undefined {
     return this.#records[this.#countUpTo(number) - 1];
@@ -32,18 +37,26 @@ export class MemoryBlockStore implements BlockStore {
   }
 
   blockNumberOf(transactionHash: Hex): number | undefined {
-    return this.#blockNumbers.get(transactionHash);
+    return this.#reverted.has(transactionHash)
+      ? undefined
+      : this.#blockNumbers.get(transactionHash);
   }
 
   append(block: BlockRecord): void {
     this.#records.push(block);
-    for (const { hash } of block.transactions) this.#blockNumbers.set(hash, block.number);
+    for (const { hash } of block.transactions) {
+      this.#blockNumbers.set(hash, block.number);
+      this.#reverted.delete(hash);
+    }
   }
 
   truncate(number: number): void {
     for (const block of this.#records.splice(this.#countUpTo(number))) {
-      for (const { hash } of block.transactions) this.#blockNumbers.delete(hash);
+      for (const { hash } of block.transactions) this.#reverted.add(hash);
     }
+    if (this.#reverted.size <= MAX_REVERTED_KEPT) return;
+    for (const hash of this.#reverted) this.#blockNumbers.delete(hash);
+    this.#reverted.clear();
   }
 
   /** How many records are numbered `number` or less. */

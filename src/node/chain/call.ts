@@ -1,5 +1,6 @@
 import type { Transaction, TransactionRequest } from "../transaction/types.ts";
 import type { Chain } from "./chain.ts";
+import { maxTransactionGas } from "./lanes.ts";
 import { CALL_GAS_LIMIT } from "./limits.ts";
 import type { View } from "./records.ts";
 import { affordableGas, failureOf, run, simulated } from "./run.ts";
@@ -17,7 +18,7 @@ export function prepareCall(
   { state, header }: View,
   request: TransactionRequest,
 ): { view: View; transaction: Transaction } {
-  const limit = Math.max(CALL_GAS_LIMIT, chain.settings.transactionGasCap);
+  const limit = Math.max(CALL_GAS_LIMIT, maxTransactionGas(header, chain.settings));
   const transaction = simulated(
     chain,
     { state, header },

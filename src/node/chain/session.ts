@@ -20,6 +20,8 @@ export class Session {
   constructor(chain: Chain) {
     this.#chain = chain;
     this.setMiningInterval(chain.settings.miningInterval);
+    // A chain that was kept may hold transactions whose time has come since.
+    if (!chain.pool.isEmpty) void chain.queue.run(() => this.#mineDue());
   }
 
   run<T>(task: () => T | Promise<T>): Promise<T> {
@@ -27,10 +29,12 @@ export class Session {
     const chain = this.#chain;
     return chain.queue.run(async () => {
       const before = chain.checkpoint();
+      const { automine } = chain;
       try {
         return await this.#atomically(task);
       } finally {
-        if (!chain.pool.isEmpty && chain.hasChangedSince(before)) await this.#mineDue();
+        const changed = chain.hasChangedSince(before) || chain.automine !== automine;
+        if (changed && !chain.pool.isEmpty) await this.#mineDue();
       }
     });
   }

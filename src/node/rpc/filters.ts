@@ -20,7 +20,10 @@ export const filterMethods: Methods = {
 
   eth_newFilter({ chain, feeds }, [filter]) {
     const given = logQuery(filter, "filter");
-    const only = given.blockHash && requireBlock(chain, { hash: given.blockHash }).number;
+    const only = given.blockHash && chain.blocks.byHash(given.blockHash)?.number;
+    if (given.blockHash !== undefined && only === undefined) {
+      throw invalidParams("Invalid filter.blockHash: no block that was mined here has that hash.");
+    }
     const query = { ...given, from: only ?? numberOf(chain, given.from), to: only ?? given.to };
     return feeds.addFilter({ kind: "logs", query, next: query.from });
   },

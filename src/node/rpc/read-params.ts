@@ -19,17 +19,18 @@ import {
 import type { AccountOverride, BlockOverrides, StateOverrides } from "../chain/overrides.ts";
 import type { BlockId } from "../chain/views.ts";
 
-const BLOCK_FORMS =
-  'a block number or hash, "latest", "pending", "earliest", "safe" or "finalized"';
+const BLOCK_FORMS = 'a block number, "latest", "pending", "earliest", "safe" or "finalized"';
 
 /** Left out, it is the latest block. Every mined block is final, so "safe" and "finalized" are too. */
 export const blockId: Reader<BlockId> = (value, field) => {
-  if (value === undefined || value === null) return "latest";
+  if (isHex(value, 32)) return { hash: lowerCase(value) };
+  return isRecord(value) ? blockObject(value, field) : numberOrTag(value ?? "latest", field);
+};
+
+const numberOrTag: Reader<number | "latest" | "pending"> = (value, field) => {
   if (value === "latest" || value === "safe" || value === "finalized") return "latest";
   if (value === "pending") return value;
   if (value === "earliest") return 0;
-  if (isHex(value, 32)) return { hash: lowerCase(value) };
-  if (isRecord(value)) return blockObject(value, field);
   if (typeof value === "string" && !/^\d/.test(value)) throw badValue(field, BLOCK_FORMS, value);
   return count(value, field);
 };
@@ -37,7 +38,7 @@ export const blockId: Reader<BlockId> = (value, field) => {
 /** EIP-1898 */
 const blockObject: Reader<BlockId> = objectOf((fields, field) => {
   const byHash = fields.optional("blockHash", hash);
-  const byNumber = fields.optional("blockNumber", blockId);
+  const byNumber = fields.optional("blockNumber", numberOrTag);
   if (byHash !== undefined && byNumber === undefined) return { hash: byHash };
   if (byNumber !== undefined && byHash === undefined) return byNumber;
   throw invalidParams(`Invalid ${field}: give either blockHash or blockNumber.`);
@@ -47,8 +48,7 @@ const blockObject: Reader<BlockId> = objectOf((fields, field) => {
 export type BlockBound = number | "latest";
 
 export const blockBound: Reader<BlockBound> = (value, field) => {
-  const id = blockId(value, field);
-  if (typeof id === "object") throw badValue(field, "a block number or tag", value);
+  const id = numberOrTag(value, field);
   return id === "pending" ? "latest" : id;
 };
 
