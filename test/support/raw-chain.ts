@@ -1,0 +1,103 @@
+import assert from "node:assert/strict";
+
+import { AbiFunction, Hex } from "ox";
+
+import { DEVELOPMENT_KEYS } from "../../src/node/chain/development-keys.ts";
+import { createTempoNode } from "../../src/node/index.ts";
+import { makeKey, signTempo } from "./signing.ts";
+
+export const PATH_USD = "0x20c0000000000000000000000000000000000000";
+export const ALPHA_USD = "0x20c0000000000000000000000000000000000001";
+export const BETA_USD = "0x20c0000000000000000000000000000000000002";
+export const KEYCHAIN = "0xaaaaaaaa00000000000000000000000000000000";
+export const FEE_MANAGER = "0xfeec000000000000000000000000000000000000";
+export const RECIPIENT = "0x00000000000000000000000000000000000000ff";
+export const EXPIRING = 2n ** 256n - 1n;
+
+/** At this price a token unit buys 50 gas. */
+export const GAS_PRICE = 20_000_000_000n;
+
+/** Funded accounts that prefer AlphaUSD for fees. The first administers the tokens. */
+export const [admin, alice, bob] = DEVELOPMENT_KEYS.slice(0, 3).map((key) =>
+  makeKey("secp256k1", key),
+);
+
+export function call(to, signature, ...args) {
+  return { to, data: AbiFunction.encodeData(AbiFunction.from(`function ${signature}`), args) };
+}
+
+export function transfer(token, amount, to = RECIPIENT) {
+  return call(token, "transfer(address,uint256)", to, amount);
+}
+
+/** A node that takes raw transactions with explicit gas, so that no client's estimate comes first. */
+export function rawChain(hardfork = "T12", options = {}) {
+  const node = createTempoNode({ hardfork, throwOnTransactionFailures: false, ...options });
+  const rpc = (method, ...params) => node.request({ method, params });
+  const nonceOf = async ({ address }) =>
+    BigInt(await rpc("eth_getTransactionCount", address, "latest"));
+  const view = (request) => rpc("eth_call", request, "latest");
+
+  const sign = async ({ from = alice, ...fields } = {}) =>
+    signTempo({
+      from,
+      calls: [{ to: RECIPIENT }],
+      gas: 5_000_000n,
+      maxFeePerGas: GAS_PRICE,
+      maxPriorityFeePerGas: GAS_PRICE,
+      nonce: fields.nonceKey ? 0n : await nonceOf(from),
+      ...fields,
+    });
+  const sendRaw = async (raw) => {
+    const receipt = await rpc(
+      "eth_getTransactionReceipt",
+      await rpc("eth_sendRawTransaction", raw),
+    );
+    return (
+      receipt && { ...receipt, ok: receipt.status === "0x1", gasUsed: Number(receipt.gasUsed) }
+    );
+  };
+  const send = async (fields) => sendRaw(await sign(fields));
+
+  return {
+    rpc,
+    view,
+    sign,
+    sendRaw,
+    send,
+    nonceOf,
+    /** Sends calls that a test's setup needs to succeed. */
+    async run(from, ...calls) {
+      const receipt = await send({ from, calls, gas: 20_000_000n });
+      assert.ok(receipt.ok, "the setup failed");
+      return receipt;
+    },
+    balanceOf: async (token, address) =>
+      BigInt(await view(call(token, "balanceOf(address)", address))),
+    fund: (token, { address }, amount) =>
+      rpc("tempo_setTokenBalance", token, address, Hex.fromNumber(amount)),
+    /** Mines a block well ahead of the wall clock, holds the next one at that second, and returns it. */
+    async freeze(lead = 86_400) {
+      const now = Number((await rpc("eth_getBlockByNumber", "pending", false)).timestamp) + lead;
+      await rpc("evm_mine", Hex.fromNumber(now));
+      await rpc("evm_setNextBlockTimestamp", Hex.fromNumber(now + 1));
+      return now;
+    },
+    async createToken(currency = "USD") {
+      const factory = "0x20fc000000000000000000000000000000000000";
+      const create = call(
+        factory,
+        "createToken(string,string,string,address,address,bytes32)",
+        "New",
+        "NEW",
+        currency,
+        PATH_USD,
+        admin.address,
+        Hex.fromString(currency, { size: 32 }),
+      );
+      const token = `0x${(await view({ from: admin.address, ...create })).slice(26)}`;
+      await this.run(admin, create);
+      return token;
+    },
+  };
+}
