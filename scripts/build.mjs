@@ -13,6 +13,10 @@ mkdirSync(modules, { recursive: true });
 rmSync(join(modules, "hardhat-tempo"), { force: true });
 symlinkSync(root, join(modules, "hardhat-tempo"), "junction");
 
+// Types are checked by `npm run typecheck`.
 const tsc = join(root, "node_modules", "typescript", "bin", "tsc");
-const { status } = spawnSync(process.execPath, [tsc], { cwd: root, stdio: ["ignore", 2, 2] });
+const { status } = spawnSync(process.execPath, [tsc, "--noCheck"], {
+  cwd: root,
+  stdio: ["ignore", 2, 2],
+});
 process.exit(status ?? 1);

@@ -1,0 +1,12 @@
+import { readFileSync } from "node:fs";
+
+/** The fenced blocks of a Markdown page, by its path from the project's root. */
+export function codeBlocks(page: string) {
+  const text = readFileSync(new URL(`../../${page}`, import.meta.url), "utf8");
+  return [...text.matchAll(/^```(.*)\n([^]*?)^```$/gm)].map(([, language, code]) => ({
+    language,
+    code,
+    /** The file that a first line such as `// hardhat.config.ts` names. */
+    file: /^\/\/ (\S+\.\w+)\n/.exec(code)?.[1],
+  }));
+}
