@@ -75,7 +75,9 @@ function describeRules(rules: readonly SelectorRule[]): string {
   const describe = ({ selector, recipients }: SelectorRule): string =>
     describeFunction(selector) +
     (recipients.length > 0 ? ` to ${listOf(recipients, shortHex, " or ")}` : "");
-  return rules.length === 0 ? "any call" : listOf(rules, describe, ", ");
+  if (rules.length === 0) return "any call";
+  const list = listOf(rules, describe, ", ");
+  return rules.length > 1 ? `(${list})` : list;
 }
 
 function whyRefused(peek: Context, account: Address, keyId: Address, { to, data }: Call): string {
