@@ -45,13 +45,15 @@ const SIGNERS = {
   WebAuthn: { keyType: "webAuthn", keyData: "0x0074" },
 };
 
+type Row = [name: string, fields: object, figures: Record<number, number>];
+
 /** At commit d656ef558150, whose gas is that of T10. */
-const AT_T10 = [
+const AT_T10: Row[] = [
   ["no key type", {}, [274318]],
   ["secp256k1", SIGNERS.secp256k1, [274318, 544487, 550275, 567638, 596576, 779451]],
   ["P256", SIGNERS.P256, [279358, 549527, 555315, 572677, 601615, 784491]],
   ["WebAuthn", SIGNERS.WebAuthn, [280793, 550962, 556750, 574113, 603050, 785926]],
-  ...["secp256k1", "p256", "webAuthn"].flatMap((type) => [
+  ...["secp256k1", "p256", "webAuthn"].flatMap((type): Row[] => [
     [`granting a ${type} key`, granting(type), [538498, 808668, 814455, 831818, 860756]],
     [
       `granting a ${type} key 1 limit`,
@@ -96,18 +98,14 @@ const AT_T10 = [
  * At commit 005a48c6aec1, which has the input price of T11. Its figures with a key authorisation
  * are left out: that commit also prices multisig accounts, which are in no supported hardfork.
  */
-const FROM_T11 = [
+const FROM_T11: Row[] = [
   ["no key type", {}, [274318]],
   ["secp256k1", SIGNERS.secp256k1, [274318, 544560, 550420, 568001, 597301, 779451]],
   ["P256", SIGNERS.P256, [279358, 549600, 555460, 573040, 602341, 784491]],
   ["WebAuthn", SIGNERS.WebAuthn, [280793, 551035, 556895, 574475, 603776, 785926]],
 ];
 
-for (const [hardfork, rows] of [
-  ["T10", AT_T10],
-  ["T11", FROM_T11],
-  ["T12", FROM_T11],
-]) {
+for (const [hardfork, rows] of Object.entries({ T10: AT_T10, T11: FROM_T11, T12: FROM_T11 })) {
   describe(`the node's estimates at ${hardfork}`, () => {
     for (const [name, fields, figures] of rows) {
       for (const [index, expected] of Object.entries(figures)) {

@@ -12,6 +12,7 @@ import {
   parseSignature,
   serializeSignature,
 } from "../../src/protocol/signatures/envelope.ts";
+import { invert } from "../../src/protocol/signatures/modular.ts";
 import { verifyP256 } from "../../src/protocol/signatures/p256.ts";
 import {
   nativeCurve,
@@ -155,6 +156,15 @@ describe("P-256 over a bare digest", () => {
     const [r, s] = signWith(7n, 11n, (r) => 7n * r);
     agrees(word(Fn.create(7n * r)), r, s, point, true);
     agrees(word(Fn.create(-7n * r)), r, s, point, false);
+  });
+
+  it("inverts numbers of every size", () => {
+    for (let bits = 1n; bits < 256n; bits++) {
+      const random = BigInt.asUintN(Number(bits), Bytes.toBigInt(digestOf(`${bits}`))) + 1n;
+      for (const value of [random, 1n << bits, (1n << bits) - 1n, Fn.ORDER - random]) {
+        assert.equal(invert(value, Fn.ORDER), Fn.inv(value));
+      }
+    }
   });
 
   it("refuses a key that is off the curve", () => {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 
-import { AbiFunction, Hex } from "ox";
+import { AbiEvent, AbiFunction, Hex } from "ox";
 
 import { DEVELOPMENT_KEYS } from "../../src/node/chain/development-keys.ts";
 import { createTempoNode } from "../../src/node/index.ts";
@@ -29,6 +29,20 @@ export function call(to, signature, ...args) {
 export function transfer(token, amount, to = RECIPIENT) {
   return call(token, "transfer(address,uint256)", to, amount);
 }
+
+const EVENTS = Object.fromEntries(
+  [
+    "NonceIncremented(address,uint256,uint64)",
+    "KeyAuthorized(address,address,uint8,uint64)",
+    "AdminKeyAuthorized(address,address)",
+    "AccessKeySpend(address,address,address,uint256,uint256)",
+    "Transfer(address,address,uint256)",
+  ].map((event) => [AbiEvent.getSelector(`event ${event}`), event.split("(")[0]]),
+);
+export const eventsOf = ({ logs }) => logs.map(({ topics }) => EVENTS[topics[0]]);
+
+/** In token units, at `GAS_PRICE`. */
+export const feeOf = ({ gasUsed }) => BigInt(Math.ceil(gasUsed / 50));
 
 /** A node that takes raw transactions with explicit gas, so that no client's estimate comes first. */
 export function rawChain(hardfork = "T12", options = {}) {

@@ -71,8 +71,9 @@ export function fieldsOf(
     maxPriorityFeePerGas: type < 2 ? maxFeePerGas : tip,
     calls: callsOf(request),
     accessList: type === 0 ? [] : (request.accessList ?? []),
-    delegations:
-      (type === TEMPO_TYPE ? request.aaAuthorizationList : request.authorizationList) ?? [],
+    delegations: request.aaAuthorizationList?.length
+      ? request.aaAuthorizationList
+      : (request.authorizationList ?? []),
     validBefore: request.validBefore,
     validAfter: request.validAfter,
     feeToken: request.feeToken,

@@ -4,6 +4,7 @@ import { createECDH, createPublicKey, type ECDH, type KeyObject, verify } from "
 
 import { bytesToBigInt, wordToBytes } from "../bytes.ts";
 import type { P256Fields } from "./envelope.ts";
+import { invert, modulo } from "./modular.ts";
 
 export const P256_ORDER = 0xffffffff00000000ffffffffffffffffbce6faada7179e84f3b9cac2fc632551n;
 const PRIME = 0xffffffff00000001000000000000000000000000ffffffffffffffffffffffffn;
@@ -23,11 +24,22 @@ let exchange: ECDH | undefined;
 export function verifyP256Message(message: Uint8Array, fields: P256Fields): boolean {
   if (!isWellFormed(fields)) return false;
   const signature = wordToBytes((fields.r << 256n) | fields.s, 64);
-  return verify("sha256", message, { key: importKey(fields), dsaEncoding: "ieee-p1363" }, signature);
+  return verify(
+    "sha256",
+    message,
+    { key: importKey(fields), dsaEncoding: "ieee-p1363" },
+    signature,
+  );
 }
 
 /** Checks a signature of a 32-byte digest. A high `s` is valid here. */
-export function verifyP256(digest: Uint8Array, r: bigint, s: bigint, x: bigint, y: bigint): boolean {
+export function verifyP256(
+  digest: Uint8Array,
+  r: bigint,
+  s: bigint,
+  x: bigint,
+  y: bigint,
+): boolean {
   if (!isWellFormed({ r, s, x, y })) return false;
 
   // ECDSA's point (z/s)G + (r/s)Q is (r/s)(Q + (z/r)G): a public key, a sum and a shared secret.
@@ -51,7 +63,10 @@ function importKey({ x, y }: Point): KeyObject {
   let key = importedKeys.get(id);
   if (key === undefined) {
     const encode = (value: bigint): string => Buffer.from(wordToBytes(value)).toString("base64url");
-    key = createPublicKey({ format: "jwk", key: { kty: "EC", crv: "P-256", x: encode(x), y: encode(y) } });
+    key = createPublicKey({
+      format: "jwk",
+      key: { kty: "EC", crv: "P-256", x: encode(x), y: encode(y) },
+    });
     if (importedKeys.size === MAX_CACHED_KEYS) importedKeys.clear();
     importedKeys.set(id, key);
   }
@@ -76,20 +91,4 @@ function add(a: Point, b: Point): Point | undefined {
   const slope = modulo(rise * invert(modulo(run, PRIME), PRIME), PRIME);
   const x = modulo(slope * slope - a.x - b.x, PRIME);
   return { x, y: modulo(slope * (a.x - x) - a.y, PRIME) };
-}
-
-function modulo(value: bigint, modulus: bigint): bigint {
-  const remainder = value % modulus;
-  return remainder < 0n ? remainder + modulus : remainder;
-}
-
-/** The extended Euclidean algorithm, for a value between 1 and a prime modulus. */
-function invert(value: bigint, modulus: bigint): bigint {
-  let [large, small, previous, factor] = [modulus, value, 0n, 1n];
-  while (small !== 0n) {
-    const quotient = large / small;
-    [large, small] = [small, large - quotient * small];
-    [previous, factor] = [factor, previous - quotient * factor];
-  }
-  return modulo(previous, modulus);
 }

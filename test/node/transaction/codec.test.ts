@@ -143,7 +143,7 @@ describe("an Ethereum transaction that viem encodes", async () => {
     ["with a tip", 2, dynamic],
     ["a creation", 2, { ...dynamic, to: undefined }],
     ["with a delegation", 4, { ...dynamic, authorizationList: [authorization] }],
-  ];
+  ] as const;
   for (const [name, type, request] of cases) {
     it(`${name}: decodes, and signs to the same bytes`, async () => {
       const raw = await account.signTransaction(request);
@@ -271,6 +271,6 @@ describe("what the node refuses to decode", () => {
         if (!(error instanceof Rejection)) throw error;
       }
     });
-    fc.assert(holds, { seed: 76, numRuns: 1_000 });
+    void fc.assert(holds, { seed: 76, numRuns: 1_000 });
   });
 });
