@@ -2,7 +2,7 @@
 import type { Hex } from "../../protocol/bytes.ts";
 import type { Chain } from "./chain.ts";
 import { ErrorCode, RpcError } from "./errors.ts";
-import { pendingBlock } from "./pending.ts";
+import { pendingBlock, pendingView } from "./pending.ts";
 import type { BlockRecord, View } from "./records.ts";
 
 export type BlockId = "latest" | "pending" | number | { readonly hash: Hex };
@@ -18,7 +18,7 @@ export function notFoundHere(chain: Chain): undefined {
 
 /** A block to show. The one that a fork starts from is the remote's, since we lack its body. */
 export async function findBlock(chain: Chain, id: BlockId): Promise<BlockRecord | undefined> {
-  if (id === "pending") return (await pendingBlock(chain)).seal();
+  if (id === "pending") return pendingBlock(chain);
   const block = minedBlock(chain, id);
   if (block === chain.blocks.first && chain.origin.remote !== undefined) throw new AskRemote();
   return block;
@@ -26,10 +26,7 @@ export async function findBlock(chain: Chain, id: BlockId): Promise<BlockRecord 
 
 /** The state after a block, and that block's header. */
 export async function viewAt(chain: Chain, id: BlockId): Promise<View> {
-  if (id === "pending") {
-    if (!chain.pool.isEmpty) return (await pendingBlock(chain)).view();
-    return { state: chain.stateAfter(chain.blocks.head), header: chain.nextHeader() };
-  }
+  if (id === "pending") return pendingView(chain);
   const header = requireBlock(chain, id);
   return { state: chain.stateAfter(header), header };
 }
