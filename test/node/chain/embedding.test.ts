@@ -185,14 +185,14 @@ describe("an origin", () => {
     const kept = [];
     const persist = ({ state, previousVersion }) => {
       if (kept.length === 1) throw new Error("disk full");
-      kept.push(state.changesBetween(previousVersion));
+      kept.push(state.writesSince(previousVersion));
     };
     const { send, height, balanceOf } = startChain({}, { origin: { store, persist } });
     const hash = await send(transferCall(STRANGER));
     await assert.rejects(send(transferCall(STRANGER)), /disk full/);
     assert.deepEqual([await height(), await balanceOf(STRANGER)], [1, 1n]);
     assert.deepEqual(
-      kept[0].accounts.map(({ address }) => address),
+      kept[0].filter((write) => "account" in write).map(({ address }) => address),
       [ALICE],
     );
     assert.deepEqual(structuredClone(store.floor(9)), store.floor(1));
