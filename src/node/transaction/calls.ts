@@ -26,16 +26,16 @@ export async function runCalls(run: Run, gas: number): Promise<BatchResult> {
   let contractAddress: Address | undefined;
   for (const [index, { to, data }] of tx.calls.entries()) {
     last = await runMessage(env, { caller: tx.sender, to, data, gas: last.gasLeft }, options);
+    contractAddress ??= last.createdAddress;
     if (last.status !== "success") {
       env.journal.revertTo(checkpoint);
       // A creation on the account's own nonce has used it up, whatever became of the contract.
       if (tx.calls[0].to === undefined && tx.nonceKey === 0n) {
         env.journal.setNonce(tx.sender, tx.nonce + 1n);
       }
-      return failed(run, last, index);
+      return { ...failed(run, last, index), contractAddress };
     }
     refund += last.refund;
-    contractAddress ??= last.createdAddress;
   }
   finishTransaction(env);
   return { gasLeft: last.gasLeft, refund, output: last.output, contractAddress };

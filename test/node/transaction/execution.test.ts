@@ -96,7 +96,8 @@ describe("a batch", () => {
   it("uses up the account's nonce for a failed creation only on key 0", async () => {
     const chain = rawChain();
     const failing = [{ data: "0x00" }, transfer(PATH_USD, 2n ** 100n)];
-    assert.equal((await chain.send({ calls: failing })).ok, false);
+    const receipt = await chain.send({ calls: failing });
+    assert.deepEqual([receipt.ok, receipt.contractAddress], [false, createdBy(alice, 0n)]);
     assert.equal((await chain.send({ calls: failing, nonceKey: 1n })).ok, false);
     assert.equal(await chain.nonceOf(alice), 1n);
     await chain.send({ calls: [{ data: "0x60015ff3" }], nonceKey: 2n });
