@@ -43,8 +43,16 @@ export function createProject(fixture: string | undefined, files: Record<string,
 function spawnHardhat(project: string, args: string[], { env, input = "" }: RunOptions) {
   const child = spawn(process.execPath, [cli, ...args], {
     cwd: resolve(fixtures, project),
-    // CI turns off telemetry. NODE_TEST_CONTEXT would make a nested node:test report to ours.
-    env: { ...process.env, CI: "true", NO_COLOR: "1", NODE_TEST_CONTEXT: undefined, ...env },
+    env: {
+      ...process.env,
+      // Turns off telemetry.
+      CI: "true",
+      NO_COLOR: "1",
+      NODE_COMPILE_CACHE: join(fixtures, "node_modules", ".cache"),
+      // Would make a nested node:test report to ours.
+      NODE_TEST_CONTEXT: undefined,
+      ...env,
+    },
   });
   child.stdin.end(input);
   const text = { stdout: "", stderr: "", output: "" };

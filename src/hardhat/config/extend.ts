@@ -20,7 +20,8 @@ export function addTempoNetworks(config: HardhatUserConfig): HardhatUserConfig {
 function withFastBlocks(network: NetworkUserConfig): NetworkUserConfig {
   // The config is not validated yet, so a network may be anything.
   if (network?.type !== "edr-simulated" || !network.tempo) return network;
-  const fast = [network.mining?.interval ?? 0].flat().some((millis) => millis > 0 && millis < 1000);
+  const interval = network.mining?.interval ?? 0;
+  const fast = interval !== 0 && [interval].flat().some((millis) => millis < 1000);
   return fast ? { allowBlocksWithSameTimestamp: true, ...network } : network;
 }
 

@@ -60,6 +60,20 @@ export class Bytecode {
     return this.#instructions.get(pc);
   }
 
+  /** The function that a contract has under a name, its own or inherited, if only one can be meant. */
+  functionNamed(contract: string, identifier: string): Location | undefined {
+    const candidates = [...this.#files.values()].flatMap((file) =>
+      file.definitions
+        .filter((definition) => definition.identifier === identifier)
+        .map((definition) => ({ file, definition, offset: definition.start, whole: true })),
+    );
+    const own = candidates.filter(
+      ({ definition }) => definition.name === `${contract}.${identifier}`,
+    );
+    const [only, ...others] = own.length > 0 ? own : candidates;
+    return others.length === 0 ? only : undefined;
+  }
+
   /** One `offset:length:file:jump` for each instruction; an empty field repeats the last value. */
   #readSourceMap(): Map<number, Instruction> {
     const instructions = new Map<number, Instruction>();

@@ -5,6 +5,7 @@ export interface AstNode {
   src: string;
   name?: string;
   kind?: string;
+  implemented?: boolean;
   nodes?: AstNode[];
 }
 
@@ -12,6 +13,8 @@ export interface AstNode {
 export interface Definition {
   /** `Vault.withdraw`, or the bare name of a free function. */
   readonly name: string;
+  /** `withdraw` */
+  readonly identifier: string;
   readonly kind: "function" | "constructor" | "modifier" | "variable";
   readonly start: number;
   readonly end: number;
@@ -20,21 +23,31 @@ export interface Definition {
 /** A Solidity file as it was compiled. Offsets count bytes of UTF-8, as solc's do. */
 export class SourceFile {
   readonly path: string;
-  readonly #content: string;
-  readonly #definitions: readonly Definition[];
+  readonly definitions: readonly Definition[];
+  readonly #content: Buffer;
+  readonly #words = new Map<Definition, Set<string>>();
 
   constructor(sourceName: string, content: string, ast: AstNode | undefined) {
     this.path = pathOf(sourceName);
-    this.#content = content;
-    this.#definitions = definitionsIn(ast?.nodes ?? [], "");
+    this.#content = Buffer.from(content);
+    this.definitions = definitionsIn(ast?.nodes ?? [], "");
   }
 
   definitionAt(start: number, end: number): Definition | undefined {
-    return this.#definitions.find((each) => each.start <= start && end <= each.end);
+    return this.definitions.find((each) => each.start <= start && end <= each.end);
+  }
+
+  /** Whether the text of `caller`, one of this file's definitions, has the name of `callee`. */
+  mentions(caller: Definition, callee: Definition): boolean {
+    const words =
+      this.#words.get(caller) ??
+      new Set(this.#content.toString("latin1", caller.start, caller.end).split(/[^\w$]+/));
+    this.#words.set(caller, words);
+    return words.has(callee.identifier);
   }
 
   lineAt(offset: number): number {
-    return Buffer.from(this.#content).toString("latin1", 0, offset).split("\n").length;
+    return this.#content.toString("latin1", 0, offset).split("\n").length;
   }
 }
 
@@ -44,10 +57,11 @@ function definitionsIn(nodes: readonly AstNode[], prefix: string): Definition[] 
       return definitionsIn(node.nodes ?? [], `${node.name}.`);
     }
     const kind = kindOf(node);
-    if (kind === undefined) return [];
+    if (kind === undefined || node.implemented === false) return [];
     const [start = 0, length = 0] = node.src.split(":").map(Number);
     // A constructor, `fallback` and `receive` have a kind and no name.
-    return [{ name: `${prefix}${node.name || node.kind}`, kind, start, end: start + length }];
+    const identifier = node.name || (node.kind ?? "");
+    return [{ name: prefix + identifier, identifier, kind, start, end: start + length }];
   });
 }
 

@@ -3,7 +3,8 @@ import type { Location } from "./bytecode.ts";
 import { calleeOf } from "./callee.ts";
 import { diagnose, type Site } from "./diagnose.ts";
 import type { CallFrame } from "./frames.ts";
-import { internalCalls, stepsBeforeSharedTail } from "./internal-calls.ts";
+import { internalCalls } from "./internal-calls.ts";
+import { optimisedCalls, stepsBeforeSharedTail } from "./optimised-calls.ts";
 import type { Project } from "./project.ts";
 
 /** Steps within which a contract passes on a failure that has no data to recognise it by. */
@@ -48,15 +49,17 @@ function causeOf(frame: CallFrame, project: Project): CallFrame | undefined {
 }
 
 function locationsAfter(frame: CallFrame, steps: number, project: Project): Location[] {
-  const { bytecode } = calleeOf(frame, project);
-  return bytecode === undefined ? [] : internalCalls(bytecode, frame.pcs.slice(0, steps));
+  const { bytecode, contract, function: called } = calleeOf(frame, project);
+  if (bytecode === undefined) return [];
+  const pcs = frame.pcs.slice(0, steps);
+  if (!contract?.optimized) return internalCalls(bytecode, pcs);
+  const entry = frame.address === undefined ? "constructor" : called?.name;
+  return optimisedCalls(contract.name, bytecode, pcs, entry);
 }
 
 function finalLocations(frame: CallFrame, project: Project): Location[] {
-  const { bytecode, contract } = calleeOf(frame, project);
-  const shared = bytecode !== undefined && contract?.optimized && frame.result.status === "revert";
-  const steps = shared ? stepsBeforeSharedTail(frame, bytecode) : frame.pcs.length;
-  return locationsAfter(frame, steps, project);
+  const shared = frame.result.status === "revert" && calleeOf(frame, project).contract?.optimized;
+  return locationsAfter(frame, shared ? stepsBeforeSharedTail(frame) : frame.pcs.length, project);
 }
 
 function siteOf(frame: CallFrame, project: Project): Site {

@@ -1,0 +1,236 @@
+// Hardhat's features and official plugins on a Tempo network, in one process over one build.
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { after, before, describe, it } from "node:test";
+import { fileURLToPath } from "node:url";
+
+import { buildModule } from "@nomicfoundation/hardhat-ignition/modules";
+import toolboxEthers from "@nomicfoundation/hardhat-toolbox-mocha-ethers";
+import toolboxViem from "@nomicfoundation/hardhat-toolbox-viem";
+import { expect } from "chai";
+import { concat, encodeAbiParameters, encodeFunctionData, toFunctionSelector } from "viem";
+
+import hardhatTempo from "../../src/index.ts";
+import { createProject } from "../support/hardhat.ts";
+import { capture, createRuntime } from "../support/runtime.ts";
+
+const project = createProject("features");
+after(project.remove);
+
+const networks = { ethereum: { type: "edr-simulated" } };
+const runtime = (...plugins) => createRuntime({ plugins, networks }, { root: project.path });
+
+let hre;
+before(async () => {
+  hre = await runtime(hardhatTempo);
+  await hre.tasks.getTask("build").run({ quiet: true });
+});
+
+const callModule = (address, amount) =>
+  buildModule("Call", (m) => {
+    const counter = m.contractAt("Counter", address);
+    m.call(counter, "add", [amount]);
+    return { counter };
+  });
+
+const counterModule = buildModule("Deploy", (m) => {
+  const counter = m.contract("Counter");
+  m.call(counter, "add", [5n]);
+  return { counter };
+});
+
+const keyForAdding = (keychain, address) =>
+  keychain.authorize({ type: "p256", scopes: [{ address, selector: "add" }] });
+
+describe("console.log", () => {
+  const SAMPLES = {
+    uint256: 2n ** 255n + 1n,
+    int256: -7n,
+    string: "ünï %d %s %% €",
+    bool: true,
+    address: "0x70997970C51812dc3A010C7d01b50e0d17dc79C8",
+    bytes: "0x0102",
+  };
+
+  it("prints every overload of hardhat/console.sol as Hardhat's own network does", async (t) => {
+    const source = readFileSync(fileURLToPath(import.meta.resolve("hardhat/console.sol")), "utf8");
+    const payloads = [...source.matchAll(/encodeWithSignature\("(log\((.*?)\))"/g)].map(
+      ([, signature, list]) => {
+        const types = list === "" ? [] : list.split(",");
+        const values = types.map((type) => SAMPLES[type] ?? `0x${"ab".repeat(type.slice(5))}`);
+        const parameters = types.map((type) => ({ type }));
+        return concat([toFunctionSelector(signature), encodeAbiParameters(parameters, values)]);
+      },
+    );
+    const printed = capture(t);
+    const linesOn = async (network) => {
+      const counter = await (await hre.network.create(network)).viem.deployContract("Counter");
+      for (const payload of payloads) await counter.read.say([payload]);
+      return printed.splice(0);
+    };
+    const ours = await linesOn("default");
+    assert.ok(ours.length > 370);
+    assert.deepEqual(ours, await linesOn("ethereum"));
+  });
+
+  it("prints once for a transaction, however its gas was found, and not for an estimate", async (t) => {
+    const { keychain, viem } = await hre.network.create();
+    const counter = await viem.deployContract("Counter");
+    const { account } = await keychain.authorize();
+    const printed = capture(t);
+
+    await counter.estimateGas.addAloud([1n]);
+    await counter.write.addAloud([2n]);
+    await counter.write.addAloud([3n], { account });
+    await assert.rejects(counter.write.addAloud([0n]));
+    await assert.rejects(counter.write.addAloud([0n], { account }));
+
+    assert.deepEqual(printed, ["adding 2 to 0", "adding 3 to 2", "adding 0 to 5", "adding 0 to 5"]);
+  });
+});
+
+describe("gas statistics", () => {
+  async function measure(network) {
+    const measuring = await runtime(hardhatTempo);
+    const measurements = [];
+    measuring.hooks.registerHandlers("network", {
+      onGasMeasurement: (_context, measurement) => measurements.push(measurement),
+    });
+    const { viem, tempo } = await measuring.network.create(network);
+    const counter = await viem.deployContract("Counter");
+    const proxy = await viem.deployContract("Proxy", [counter.address]);
+    const hash = await counter.write.add([1n]);
+    await counter.read.count();
+    await counter.estimateGas.add([1n]);
+    await assert.rejects(counter.write.add([0n], { gas: 1_000_000n }));
+    await (await viem.getContractAt("Counter", proxy.address)).write.add([1n]);
+    const receipt = await (await viem.getPublicClient()).getTransactionReceipt({ hash });
+    return { counter, measurements, receipt, tempo };
+  }
+
+  it("count the same runs as on Hardhat's own network, with the gas of the receipt", async () => {
+    const [ours, theirs] = [await measure("default"), await measure("ethereum")];
+    const withoutGas = ({ measurements }) => measurements.map((each) => ({ ...each, gas: 0 }));
+    assert.deepEqual(withoutGas(ours), withoutGas(theirs));
+    for (const { measurements, receipt } of [ours, theirs]) {
+      assert.equal(measurements[2].gas, Number(receipt.gasUsed));
+    }
+  });
+
+  it("count each call of a batch", async () => {
+    const { counter, measurements, tempo } = await measure("default");
+    const data = encodeFunctionData({ abi: counter.abi, functionName: "add", args: [1n] });
+    const call = { to: counter.address, data };
+    measurements.length = 0;
+    const receipt = await (await tempo.getClient()).sendTransactionSync({ calls: [call, call] });
+    const [first, second] = measurements;
+    assert.deepEqual([first.functionSig, second.functionSig], ["add(uint256)", "add(uint256)"]);
+    // The second call finds the slot warm and dirty: 2,000 less to read it, 2,800 to write it.
+    assert.equal(first.gas - second.gas, 4_800);
+    assert.ok(first.gas + second.gas < receipt.gasUsed);
+  });
+});
+
+for (const order of ["before", "after"]) {
+  const connect = async (toolbox) => {
+    const plugins = order === "before" ? [hardhatTempo, toolbox] : [toolbox, hardhatTempo];
+    return await (await runtime(...plugins)).network.create();
+  };
+
+  describe(`listed ${order} the viem toolbox`, () => {
+    it("serves viem-assertions", async () => {
+      const { viem } = await connect(toolboxViem);
+      const counter = await viem.deployContract("Counter");
+      const [{ account }] = await viem.getWalletClients();
+      const { assertions } = viem;
+      await assertions.emitWithArgs(counter.write.add([2n]), counter, "Added", [
+        account.address,
+        2n,
+      ]);
+      await assertions.revertWith(counter.write.add([0n]), "nothing to add");
+      const tooMuch = counter.write.add([101n]);
+      await assertions.revertWithCustomErrorWithArgs(tooMuch, counter, "TooMuch", [101n, 100n]);
+    });
+
+    it("serves network-helpers, whose fixtures restore keys and time", async () => {
+      const { keychain, networkHelpers, viem } = await connect(toolboxViem);
+      const fixture = () => keychain.authorize({ expiresIn: "1h" });
+      const key = await networkHelpers.loadFixture(fixture);
+      await networkHelpers.time.increase(3_600);
+      assert.equal((await keychain.get(key)).status, "expired");
+      await networkHelpers.loadFixture(fixture);
+      assert.equal((await keychain.get(key)).status, "active");
+
+      const stranger = `0x${"12".repeat(20)}`;
+      await networkHelpers.impersonateAccount(stranger);
+      await networkHelpers.setBalance(stranger, 10n ** 18n);
+      const wallet = await viem.getWalletClient(stranger);
+      const counter = await viem.deployContract("Counter");
+      await counter.write.add([3n], { account: wallet.account });
+      assert.equal(await counter.read.count(), 3n);
+    });
+
+    it("serves Ignition, also with create2 and under a key", async () => {
+      const { ignition, keychain } = await connect(toolboxViem);
+      const { counter } = await ignition.deploy(counterModule);
+      const create2 = { strategy: "create2", strategyConfig: { salt: `0x${"11".repeat(32)}` } };
+      const twin = (await ignition.deploy(counterModule, create2)).counter;
+      assert.deepEqual([await counter.read.count(), await twin.read.count()], [5n, 5n]);
+
+      const key = await keyForAdding(keychain, counter.address);
+      await keychain.as(key, async () => {
+        await ignition.deploy(callModule(counter.address, 1n));
+        await counter.write.add([1n]);
+        await expect(counter.write.subtract([1n])).toBeCallNotAllowed();
+        await assert.rejects(ignition.deploy(callModule(twin.address, 1n)));
+      });
+      assert.deepEqual([await counter.read.count(), await twin.read.count()], [7n, 5n]);
+    });
+  });
+
+  describe(`listed ${order} the ethers toolbox`, () => {
+    it("serves ethers' matchers beside its own", async () => {
+      const { ethers, ignition, tempo } = await connect(toolboxEthers);
+      const [signer, other] = await ethers.getSigners();
+      const { counter } = await ignition.deploy(counterModule);
+      await expect(counter.add(2)).to.emit(counter, "Added").withArgs(signer.address, 2);
+      await expect(counter.add(0)).to.be.revertedWith("nothing to add");
+      await expect(counter.add(101)).to.be.revertedWithCustomError(counter, "TooMuch");
+      await expect(counter.subtract(8)).to.be.revertedWithPanic(0x11);
+
+      const { abi, address } = await tempo.getToken("BetaUSD");
+      const token = new ethers.Contract(address, abi, signer);
+      await expect(token.transfer(other, 5)).to.changeTokenBalance(ethers, token, other, 5);
+      await expect(token.transfer(other, 5)).toChangeTokenBalance("BetaUSD", other.address, 5n);
+    });
+
+    it("runs ethers under a key, and lets it read the Tempo transactions", async () => {
+      const { ethers, keychain } = await connect(toolboxEthers);
+      const counter = await ethers.deployContract("Counter");
+      const key = await keyForAdding(keychain, counter.target);
+
+      const sent = await keychain.as(key, async () => {
+        await expect(counter.subtract(0)).toBeCallNotAllowed();
+        await expect(counter.add(1)).to.emit(counter, "Added");
+        return await counter.add(2);
+      });
+
+      const data = counter.interface.encodeFunctionData("add", [2]);
+      assert.deepEqual(
+        [sent.type, sent.to, sent.data, sent.value],
+        [0x76, counter.target, data, 0n],
+      );
+      const block = await ethers.provider.getBlock((await sent.wait()).blockNumber, true);
+      assert.equal(block.getPrefetchedTransaction(0).hash, sent.hash);
+    });
+
+    it("lets ethers read a sponsored passkey's transaction, whose nonce is random", async () => {
+      const { ethers, keychain, tempo } = await connect(toolboxEthers);
+      const key = await keychain.authorize({ type: "webAuthn", sponsor: true });
+      const token = await tempo.getToken("AlphaUSD", { key });
+      const read = await ethers.provider.getTransaction(await token.write.transfer([key.id, 1n]));
+      assert.equal(read.from.toLowerCase(), key.owner.toLowerCase());
+      assert.equal((await read.wait()).status, 1);
+    });
+  });
+}
