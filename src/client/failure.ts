@@ -2,6 +2,7 @@ import type { Hex } from "viem";
 import { isHex } from "../protocol/bytes.ts";
 import { decodeTempoError } from "../protocol/tempo-errors.ts";
 import { isRecord, rpcErrorOf, type RpcError } from "./errors.ts";
+import { REJECTIONS } from "./rejections.ts";
 
 /** A refusal by the chain. */
 export interface Failure {
@@ -16,37 +17,6 @@ export interface Failure {
   message: string;
 }
 
-/** The node's rejections that carry no precompile error, and its words for each. */
-export const REJECTIONS: Readonly<Record<string, RegExp>> = {
-  KeyExpired: /access key expir|KeyAuthorization expired|ExpiryInPast/i,
-  SpendingLimitExceeded: /SpendingLimitExceeded|exceeds spending limit/,
-  SignatureTypeMismatch: /key_type does not match/,
-  AccessKeyCannotAuthorizeOtherKeys: /cannot authorize other keys/,
-  AccessKeyCannotCreate: /cannot use CREATE/,
-  LegacyKeychainSignature: /legacy V1 keychain/,
-  KeyAuthorizationNotSignedByRoot: /must be signed by root/,
-  KeyAuthorizationChainIdMismatch: /KeyAuthorization chain_id/,
-  KeychainValidationFailed: /keychain validation failed/,
-  KeychainPrecompileError: /keychain precompile error/,
-  NonceManagerError: /nonce manager error/,
-  ExpiringNonceMissingValidBefore: /requires valid_before to be set/,
-  ExpiringNonceNonceNotZero: /must have nonce == 0/,
-  ValidBefore: /transaction expired|'valid_before'|tx valid_before/,
-  ValidAfter: /transaction not valid yet|'valid_after'|tx valid_after/,
-  NonceTooLow: /nonce (\d+ )?too low/i,
-  SelfSponsoredFeePayer: /fee payer cannot resolve to sender/,
-  InvalidFeePayerSignature: /fee payer signature recovery failed/,
-  InvalidFeeToken: /invalid fee token/,
-  FeeTokenNotTip20: /is not a TIP-20 token/,
-  FeeTokenNotUsd: /must be USD-denominated/,
-  FeeTokenPaused: /is paused and cannot be used for fees/,
-  InsufficientLiquidity: /insufficient liquidity in FeeAMM/,
-  InsufficientFunds: /insufficient (funds|fee token balance)/i,
-  ValueTransferNotAllowed: /value transfer (in Tempo Transaction )?not allowed/,
-  IntrinsicGasTooLow: /intrinsic gas too low|gas (cost|floor).* exceeds the gas limit/i,
-  InvalidChainId: /invalid chain id/i,
-};
-
 const REJECTED = [-32000, -32003];
 /** A call or an estimate reports some rejections under these more general codes. */
 const REJECTED_IN_SIMULATION = [-32602, -32603];
@@ -59,7 +29,7 @@ const PRECOMPILE_ERROR = /\b([A-Z]\w+)\(\1\b/;
  */
 export function failureOf(error: unknown): Failure | undefined {
   const answer = rpcErrorOf(error);
-  if (answer === undefined) return undefined;
+  if (answer === undefined) return ethersRevertOf(error);
   const details = isRecord(answer.data) ? answer.data : {};
   const data = [answer.data, details.data].find((each) => isHex(each));
   // The lines after the first are an explanation, which may name other errors.
@@ -68,6 +38,12 @@ export function failureOf(error: unknown): Failure | undefined {
     return data && revertOf(data, answer.message);
   }
   return rejectionOf(answer, text, data, details);
+}
+
+/** ethers keeps the data of a contract's failed call, and drops the node's error. */
+function ethersRevertOf(error: unknown): Failure | undefined {
+  if (!isRecord(error) || error.code !== "CALL_EXCEPTION" || !isHex(error.data)) return undefined;
+  return revertOf(error.data, String(error.message));
 }
 
 /** Undefined for a revert without data, about which nothing can be said. */

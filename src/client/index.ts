@@ -21,9 +21,9 @@ export interface TempoClient {
   /** The provider's `request` with the helpers in the loop. Give other libraries this one. */
   request: Provider["request"];
   /** The viem chain for clients of this node. */
-  getChain(): Promise<TempoChain>;
+  getChain: () => Promise<TempoChain>;
   /** What kind of Tempo node this is, or undefined if it is none. */
-  probe(): Promise<NodeInfo | undefined>;
+  probe: () => Promise<NodeInfo | undefined>;
 }
 
 const sessions = new WeakMap<Keychain, Session>();

@@ -5,6 +5,7 @@ import type { KeyAuthorization } from "ox/tempo";
 import type { TempoChain } from "../types/tempo.ts";
 import { anvilGasLimit, type GasRequest } from "./anvil-gas.ts";
 import { chainTime, nodeInfo, type NodeInfo } from "./node-info.ts";
+import type { Queue } from "./queue.ts";
 import { oncePerSession, type Session } from "./session.ts";
 
 /** What an access key adds to each transaction that does not say otherwise. */
@@ -13,6 +14,8 @@ export interface KeyDefaults {
   feeToken: () => Promise<Address | undefined>;
   /** The key's inline grant, for as long as it is not on chain. */
   pendingGrant: () => Promise<KeyAuthorization.Signed | undefined>;
+  /** For a key with an inline grant, which two transactions at once must not both carry. */
+  inTurn?: Queue | undefined;
 }
 
 /** By account rather than by client, so that they hold wherever `key.account` is passed. */

@@ -3,13 +3,16 @@ import {
   createWalletClient,
   custom,
   publicActions,
+  walletActions,
+  type WalletClient,
   type Account,
   type Client,
   type Transport,
 } from "viem";
 import type { TempoChain, TempoWalletClient } from "../types/tempo.ts";
-import { chainOf } from "./chain.ts";
+import { chainOf, keyDefaults } from "./chain.ts";
 import { nodeInfo } from "./node-info.ts";
+import { waitForReceipt } from "./receipts.ts";
 import { requestDirectly, routeRequest } from "./router.ts";
 import { oncePerSession, type RpcRequest, type Session } from "./session.ts";
 
@@ -43,14 +46,36 @@ export const readerOf = oncePerSession(async (session): Promise<Client<Transport
   });
 });
 
-/** A client to hand to the user. */
+/** A client for the user's own transactions. */
+export async function signingClientFor(
+  session: Session,
+  account: Account,
+): Promise<WalletClient<Transport, TempoChain, Account>> {
+  const client = createWalletClient({ ...(await clientSettings(session, "routed")), account });
+  const { inTurn, pendingGrant } = keyDefaults.get(account) ?? {};
+  if (inTurn === undefined) return client;
+  const { kind } = await nodeInfo(session);
+  const queued: Pick<typeof client, "sendTransaction" | "sendTransactionSync"> = {
+    sendTransactionSync: (request) => inTurn(() => client.sendTransactionSync(request)),
+    sendTransaction: (request) =>
+      inTurn(async () => {
+        const hash = await client.sendTransaction(request);
+        if (kind !== "local" && (await pendingGrant?.())) await waitForReceipt(session, hash);
+        return hash;
+      }),
+  };
+  // Extended twice, so that the contract actions go through the queued sends.
+  const base = client.extend(() => queued);
+  return base.extend(() => ({ ...walletActions(base), ...queued }));
+}
+
+/** The same with the public actions and Tempo's. */
 export async function walletClientFor<account extends Account>(
   session: Session,
   account: account,
 ): Promise<TempoWalletClient<account>> {
   const { tempoActions } = await import("viem/tempo");
-  const settings = await clientSettings(session, "routed");
-  const client: TempoWalletClient = createWalletClient({ ...settings, account })
+  const client: TempoWalletClient = (await signingClientFor(session, account))
     .extend(publicActions)
     .extend(tempoActions());
   return client as unknown as TempoWalletClient<account>;

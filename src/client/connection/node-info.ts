@@ -78,13 +78,17 @@ export async function requireLocalChain(session: Session, helper: string): Promi
   );
 }
 
+type Timed = { timestamp: Hex };
+
 /** The chain's clock: the time of the next block, which may be far from the wall clock. */
 export async function chainTime(session: Session): Promise<bigint> {
-  type Block = { timestamp: Hex };
-  const block =
-    (await session.rpc<Block | null>("eth_getBlockByNumber", "pending", false)) ??
-    (await session.rpc<Block>("eth_getBlockByNumber", "latest", false));
-  return BigInt(block.timestamp);
+  const block = await session.rpc<Timed | null>("eth_getBlockByNumber", "pending", false);
+  return block === null ? tipTime(session) : BigInt(block.timestamp);
+}
+
+/** The time of the last block. */
+export async function tipTime(session: Session): Promise<bigint> {
+  return BigInt((await session.rpc<Timed>("eth_getBlockByNumber", "latest", false)).timestamp);
 }
 
 /** The accounts that `eth_sendTransaction` can send from. */

@@ -23,6 +23,7 @@ interface RpcCall {
   to?: Address | null | undefined;
   data?: Hex | null | undefined;
   input?: Hex | null | undefined;
+  value?: Hex | undefined;
 }
 
 /** The fields that a transaction and a request for one have in common. */

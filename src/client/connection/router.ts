@@ -3,7 +3,7 @@ import type { Hash } from "viem";
 import { causesOf, isRecord } from "../errors.ts";
 import type { Route, RpcRequest, Session } from "./session.ts";
 
-const SEND_METHODS = new Set([
+export const SEND_METHODS = new Set([
   "eth_sendTransaction",
   "eth_sendTransactionSync",
   "eth_sendRawTransaction",

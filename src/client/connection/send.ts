@@ -1,6 +1,7 @@
 import { createClient, type Address, type Hash, type LocalAccount } from "viem";
 import { sendTransaction } from "viem/actions";
-import { rpcErrorOf, TempoClientError } from "../errors.ts";
+import { TempoClientError } from "../errors.ts";
+import { failureOf } from "../failure.ts";
 import type { Call } from "../types/values.ts";
 import { clientSettings } from "./clients.ts";
 import { nodeAccounts, nodeInfo } from "./node-info.ts";
@@ -15,8 +16,8 @@ export async function sendAs(
   from: Address,
   calls: readonly Call[],
 ): Promise<RpcReceipt> {
-  const hash = await submit(session, from, calls);
   const { kind } = await nodeInfo(session);
+  const hash = await submit(session, from, calls);
   // With mining off, a helper that waited for the user's next block would wait for ever.
   if (kind === "local" && (await session.rpc("hardhat_getAutomine")) === false) {
     await session.rpc("evm_mine");
@@ -44,9 +45,7 @@ async function submit(session: Session, from: Address, given: readonly Call[]): 
     return await send();
   } catch (error) {
     // On a local chain any address may own keys, so one that cannot pay is sponsored.
-    const isBroke = /insufficient (funds|fee token balance)/i.test(
-      rpcErrorOf(error)?.message ?? "",
-    );
+    const isBroke = failureOf(error)?.names.includes("InsufficientFeeTokenBalance");
     if (!isBroke || (await nodeInfo(session)).kind !== "local") throw error;
     return send(await resolveSponsor(session, true, from));
   }

@@ -23,6 +23,8 @@ export interface TempoClientOptions {
   provider: Provider;
   /** The node's hardfork, if it is known without asking. */
   hardfork?: Hardfork | undefined;
+  /** Says that nothing stands between the provider and a local chain, so it can do the signing. */
+  inProcess?: boolean | undefined;
   /** The project's contracts, so that a scope or a call can name a function. */
   getArtifacts?: (() => Promise<readonly ContractArtifact[]>) | undefined;
   /** The private keys of the network's accounts, for what a remote node cannot sign. */

@@ -100,8 +100,9 @@ export async function resolveSponsor(
 /** Searches from the end, since tests give their parts to the first accounts. */
 async function fundedAccount(session: Session, except: Address): Promise<Address> {
   const reader = await readerOf(session);
+  const isLocal = (await nodeInfo(session)).kind === "local";
   for (const account of (await nodeAccounts(session)).reverse()) {
-    if (account === except) continue;
+    if (account === except || !(isLocal || (await knownSigner(session, account)))) continue;
     const balance = await readContract(reader, {
       address: (await preferredFeeToken(session, account)) ?? PATH_USD,
       abi: tip20Abi,
@@ -110,8 +111,11 @@ async function fundedAccount(session: Session, except: Address): Promise<Address
     });
     if (balance > 0n) return account;
   }
-  if ((await nodeInfo(session)).kind !== "local") {
-    throw new InputError("sponsor", "the network has no funded account other than the owner.");
+  if (!isLocal) {
+    throw new InputError(
+      "sponsor",
+      "besides the owner, the network's `accounts` hold no private key of a funded account.",
+    );
   }
   const fresh = await resolveAccount(session, privateKeyToAccount(generatePrivateKey()), "sponsor");
   await session.rpc("tempo_fundAddress", fresh);

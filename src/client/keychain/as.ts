@@ -1,12 +1,13 @@
-import { createClient, type Hash, type Hex } from "viem";
+import { createClient, type Hash } from "viem";
 import { sendTransaction } from "viem/actions";
 import type { z_TransactionRequestTempo as TransactionRequestTempo } from "viem/tempo";
 import { TransactionRequest } from "ox/tempo";
 import { isHex } from "../../protocol/bytes.ts";
 import { clientSettings } from "../connection/clients.ts";
 import { nodeAccounts } from "../connection/node-info.ts";
+import { createQueue } from "../connection/queue.ts";
 import { callsOf, waitForReceipt } from "../connection/receipts.ts";
-import { withRoute } from "../connection/router.ts";
+import { SEND_METHODS, withRoute } from "../connection/router.ts";
 import type { Route, Session } from "../connection/session.ts";
 import { InputError, isRecord, rpcErrorOf, TempoClientError } from "../errors.ts";
 import { failureOf } from "../failure.ts";
@@ -14,9 +15,20 @@ import type { AccessKey } from "../types/keychain.ts";
 import type { KeyInput } from "../types/values.ts";
 import { signingKey } from "./access-key.ts";
 import { resolvePayingKey } from "./fees.ts";
-import { readRawTransaction, type KeyedTransaction } from "./raw-transaction.ts";
+import { readRawTransaction, type KeyedTransaction } from "./signed-transaction.ts";
 import { isRead } from "./read-only.ts";
 import { keyFields, requireKeySimulation } from "./simulate.ts";
+
+/**
+ * A key signs only type 0x76, whatever the caller assumed. And at a price, a simulation without a
+ * gas limit would set aside a far larger fee than the transaction will.
+ */
+const UNPRICED = {
+  type: undefined,
+  gasPrice: undefined,
+  maxFeePerGas: undefined,
+  maxPriorityFeePerGas: undefined,
+};
 
 export async function runAs<Result>(
   session: Session,
@@ -35,25 +47,27 @@ async function routeThrough(session: Session, key: AccessKey): Promise<Route> {
 
   return async (request, next) => {
     const { method } = request;
+    if (method === "eth_getTransactionByHash") return withTopLevelCall(await next(request));
     const [first, ...rest]: unknown[] = Array.isArray(request.params) ? request.params : [];
-    if (method.startsWith("eth_sendRawTransaction") && isHex(first)) {
-      await refuseRootSignature(key, first);
+    const transaction = await transactionIn(method, first);
+    const from = transaction?.from ?? (method === "eth_call" ? undefined : defaultSender);
+    if (transaction === undefined || transaction.keyId || from?.toLowerCase() !== key.owner) {
+      return next(request);
     }
-    if (!isRecord(first)) return next(request);
-    const transaction: KeyedTransaction = first;
-    const isSend = method === "eth_sendTransaction" || method === "eth_sendTransactionSync";
-    const from = transaction.from ?? (method === "eth_call" ? undefined : defaultSender);
-    if (from?.toLowerCase() !== key.owner || transaction.keyId) return next(request);
 
-    if (isSend) {
+    if (SEND_METHODS.has(method)) {
       const hash = await send(transaction);
       return method.endsWith("Sync") ? waitForReceipt(session, hash) : hash;
     }
     if (method !== "eth_call" && method !== "eth_estimateGas") return next(request);
     const { feeToken, ...signing } = await keyFields(key, defaults);
-    // A key signs only type 0x76, whatever type the caller's library assumed.
-    const { type: _, gasPrice: __, ...given } = first;
-    const keyed = { feeToken, ...given, ...signing, ...creationAsBatch(transaction) };
+    const keyed = {
+      feeToken,
+      ...transaction,
+      ...UNPRICED,
+      ...signing,
+      ...creationAsBatch(transaction),
+    };
     try {
       return await next({ method, params: [keyed, ...rest] });
     } catch (error) {
@@ -65,6 +79,14 @@ async function routeThrough(session: Session, key: AccessKey): Promise<Route> {
       throw error;
     }
   };
+}
+
+/** The caller sent a plain transaction, and may insist on its fields, as Ignition does. */
+function withTopLevelCall(transaction: unknown): unknown {
+  if (!isRecord(transaction) || !Array.isArray(transaction.calls)) return transaction;
+  const [call]: unknown[] = transaction.calls;
+  if (!isRecord(call)) return transaction;
+  return { to: call.to, value: call.value, input: call.input, ...transaction };
 }
 
 function isScopeFailure(error: unknown): boolean {
@@ -84,13 +106,12 @@ async function senderFor(
   { account }: AccessKey,
 ): Promise<(transaction: KeyedTransaction) => Promise<Hash>> {
   const client = createClient({ ...(await clientSettings(session, "direct")), account });
-  let previous: Promise<unknown> = Promise.resolve();
-  return (transaction) => {
-    const sent = previous.then(() => sendTransaction(client, toViemRequest(transaction)));
-    previous = sent.catch(() => undefined);
-    // The caller spoke JSON-RPC, and expects the node's error rather than viem's.
-    return sent.catch((error: unknown) => Promise.reject(rpcErrorOf(error) ?? error));
-  };
+  const inTurn = createQueue();
+  return (transaction) =>
+    inTurn(() => sendTransaction(client, toViemRequest(transaction))).catch(
+      // The caller spoke JSON-RPC, and expects the node's error rather than viem's.
+      (error: unknown) => Promise.reject(rpcErrorOf(error) ?? error),
+    );
 }
 
 function toViemRequest(transaction: KeyedTransaction): TransactionRequestTempo {
@@ -116,11 +137,19 @@ function toViemRequest(transaction: KeyedTransaction): TransactionRequestTempo {
   };
 }
 
-async function refuseRootSignature(key: AccessKey, raw: Hex): Promise<void> {
+/** A raw transaction that the owner's own key signed is taken apart, for the key to sign anew. */
+async function transactionIn(
+  method: string,
+  first: unknown,
+): Promise<KeyedTransaction | undefined> {
+  if (isRecord(first)) return first;
+  if (!SEND_METHODS.has(method) || !isHex(first)) return undefined;
   // The node has the words for a transaction that cannot be decoded.
-  const signed = await readRawTransaction(raw).catch(() => undefined);
-  if (signed?.from !== key.owner || signed.keyId !== undefined) return;
+  const signed = await readRawTransaction(first).catch(() => undefined);
+  if (signed === undefined) return undefined;
+  const { delegates, ...transaction } = signed;
+  if (!delegates || transaction.keyId) return transaction;
   throw new TempoClientError(
-    "keychain.as cannot put a transaction under the key once the owner's own key has signed it. Send it from the owner's address, not from a local account, or use key.client.",
+    "keychain.as cannot take over a signed transaction that has delegations. Send it before or after.",
   );
 }

@@ -1,25 +1,17 @@
 import type { Hex } from "viem";
-import { selectorOf } from "../../protocol/abi/shape.ts";
-import { PATH_USD } from "../../protocol/addresses.ts";
-import { formatTime, printable } from "../../protocol/format.ts";
+import { formatTime } from "../../protocol/format.ts";
 import type { KeyDefaults } from "../connection/chain.ts";
+import { tipTime } from "../connection/node-info.ts";
 import type { Session } from "../connection/session.ts";
-import { preferredFeeToken } from "../connection/signers.ts";
-import { describeAmount, describeScope } from "../describe.ts";
-import { rpcErrorOf } from "../errors.ts";
-import { failureOf } from "../failure.ts";
 import type { CheckResult } from "../types/reports.ts";
-import type { Call, KeyInput, Scope } from "../types/values.ts";
+import type { Call, KeyInput } from "../types/values.ts";
 import { resolveCalls } from "../values/call.ts";
-import { contractAt } from "../values/target.ts";
 import type { Debit } from "./debits.ts";
-import { feeFor, resolvePayingKey } from "./fees.ts";
-import { firstRefusedCall, mergeScopes, scopeFor } from "./scopes.ts";
-import { keyFields, requireKeySimulation } from "./simulate.ts";
+import { feeFor, feeTokenOf, resolvePayingKey } from "./fees.ts";
+import { explainFailure, limitRefusal, type Refusal } from "./refusals.ts";
+import { keyFields, requireKeySimulation, runWithFee } from "./simulate.ts";
 import { describeStatus } from "./state.ts";
 import { findOverspend, readTerms, type Overspend, type Terms } from "./terms.ts";
-
-type Refusal = Omit<CheckResult, "allowed">;
 
 const STATUS_ERRORS = {
   unknown: "KeyNotFound",
@@ -59,8 +51,7 @@ async function admissionRefusal(
     const explanation = `${describeStatus(terms)}${since}.`;
     return { ...keyRefusal, error: STATUS_ERRORS[terms.status], explanation };
   }
-  const tip = await session.rpc<{ timestamp: Hex }>("eth_getBlockByNumber", "latest", false);
-  if (terms.expiry <= BigInt(tip.timestamp) + EXPIRY_MARGIN) {
+  if (terms.expiry <= (await tipTime(session)) + EXPIRY_MARGIN) {
     const explanation = `The key expires at ${formatTime(terms.expiry)}, and the pool takes nothing from a key in its last ${EXPIRY_MARGIN} seconds.`;
     return { ...keyRefusal, error: "KeyExpired", explanation };
   }
@@ -77,22 +68,26 @@ async function simulate(
 ): Promise<Refusal | undefined> {
   const type = terms.type ?? "secp256k1";
   const request = { ...(await keyFields({ ...terms, type }, defaults)), calls };
-  let fee: Debit | undefined;
+  let gas: Hex;
   try {
-    // An estimate is free of charge, so the fee needs a second run, at a price.
-    const gas = await session.rpc<Hex>("eth_estimateGas", request);
-    if (defaults.sponsor !== undefined) return undefined;
-    const price = await session.rpc<Hex>("eth_gasPrice");
-    const token =
-      (await defaults.feeToken()) ?? (await preferredFeeToken(session, terms.owner)) ?? PATH_USD;
-    fee = { token, amount: feeFor(BigInt(gas), BigInt(price)) };
+    gas = await session.rpc("eth_estimateGas", request);
+  } catch (error) {
+    return explainFailure(session, terms, calls, error, "call");
+  }
+
+  // An estimate charges no fee, so the fee needs checks of its own.
+  const price = BigInt(await session.rpc<Hex>("eth_gasPrice"));
+  if (defaults.sponsor === undefined) {
+    const token = await feeTokenOf(session, terms.owner, calls, await defaults.feeToken());
+    const fee = { token, amount: feeFor(BigInt(gas), price) };
     const overspend = await overspendWithFee(session, terms, calls, fee);
-    if (overspend !== undefined) return await limitRefusal(session, overspend, fee);
-    const priced = { ...request, gas, maxFeePerGas: price, maxPriorityFeePerGas: price };
-    await session.rpc("eth_call", priced, "latest");
+    if (overspend !== undefined) return limitRefusal(session, overspend, fee);
+  }
+  try {
+    await runWithFee(session, { ...request, gas }, price, defaults.sponsor?.address);
     return undefined;
   } catch (error) {
-    return explainFailure(session, terms, calls, error, fee);
+    return explainFailure(session, terms, calls, error, "fee");
   }
 }
 
@@ -107,85 +102,4 @@ async function overspendWithFee(
   // Other tokens have passed the simulation, which knows better than an estimate from calldata.
   if (overspend?.token === fee.token) return overspend;
   return fee.amount > limit.remaining ? { ...limit, needed: 0n } : undefined;
-}
-
-async function explainFailure(
-  session: Session,
-  terms: Terms,
-  calls: readonly Call[],
-  error: unknown,
-  fee: Debit | undefined,
-): Promise<Refusal> {
-  const answer = rpcErrorOf(error);
-  const failure = failureOf(error);
-  const isHalt = answer?.code === 3 || /revert|out of gas|EVM error/i.test(answer?.message ?? "");
-  if (answer === undefined || (failure === undefined && !isHalt)) throw error;
-
-  const name = failure?.names[0] ?? (await contractError(session, calls, failure?.data));
-  const refused = terms.scopes && firstRefusedCall(terms.scopes, calls);
-  if (name === "CallNotAllowed" && terms.scopes && refused) {
-    return scopeRefusal(session, terms.scopes, calls, refused);
-  }
-  const overspend =
-    name === "SpendingLimitExceeded" && (await findOverspend(session, terms, calls));
-  if (overspend) return limitRefusal(session, overspend);
-  const explanation = answer.message.split("\n").map(printable).join("\n");
-  const isFee = failure?.kind === "rejection" && fee !== undefined;
-  const rule = isFee ? "fee" : name === "SpendingLimitExceeded" ? "limit" : "call";
-  return { rule, error: name, explanation };
-}
-
-/** The name of a contract's own error, if one of the targets declares it. */
-async function contractError(
-  session: Session,
-  calls: readonly Call[],
-  data: Hex | undefined,
-): Promise<string> {
-  for (const { to } of calls) {
-    const errors = (await contractAt(session, to))?.abi.filter((item) => item.type === "error");
-    const match = errors?.find((item) => data?.startsWith(selectorOf(item)));
-    if (match !== undefined) return match.name;
-  }
-  return "Reverted";
-}
-
-async function scopeRefusal(
-  session: Session,
-  scopes: readonly Scope[],
-  calls: readonly Call[],
-  refused: Call,
-): Promise<Refusal> {
-  const needed = scopeFor(refused);
-  const onTarget = scopes.filter(({ address }) => address === needed.address);
-  const shown = onTarget.length > 0 ? onTarget : scopes;
-  const allowed = await Promise.all(shown.map((scope) => describeScope(session, scope)));
-  const position =
-    calls.length > 1 ? `Call ${calls.indexOf(refused) + 1} of ${calls.length}` : "The call";
-  return {
-    rule: "scope",
-    error: "CallNotAllowed",
-    explanation: `${position}, ${await describeScope(session, needed)}, is outside the key's scopes, which allow ${allowed.join("; ") || "nothing"}.`,
-    remedy: { action: "allow", scopes: mergeScopes([...onTarget, needed]) },
-  };
-}
-
-/** Room in a suggested limit for the fee, when the simulation stopped before that was known. */
-const FEE_ALLOWANCE = 50_000n;
-
-async function limitRefusal(session: Session, over: Overspend, fee?: Debit): Promise<Refusal> {
-  const { token, remaining, periodEnd, needed, limit } = over;
-  const amount = (units: bigint): Promise<string> => describeAmount(session, token, units);
-  const until = periodEnd > 0n ? ` until ${formatTime(periodEnd)}` : "";
-  const needs = [
-    ...(needed > 0n ? [`this needs ${await amount(needed)}`] : []),
-    ...(fee ? [`the fee sets aside up to ${await amount(fee.amount)}`] : []),
-  ];
-  // Setting a limit also refills it, so the present one may be enough.
-  const total = needed + (fee ? 2n * fee.amount : FEE_ALLOWANCE);
-  return {
-    rule: fee ? "fee" : "limit",
-    error: "SpendingLimitExceeded",
-    explanation: `The key may spend ${await amount(remaining)} more${until}, and ${needs.join(", and ")}.`,
-    remedy: { action: "set-limit", token, limit: total > limit ? total : limit },
-  };
 }

@@ -12,6 +12,7 @@ import {
 import { accountKeychainAbi as abi } from "../../protocol/abis/account-keychain.ts";
 import { ACCOUNT_KEYCHAIN } from "../../protocol/addresses.ts";
 import { scanLogs } from "../connection/logs.ts";
+import { nodeInfo } from "../connection/node-info.ts";
 import type { Session } from "../connection/session.ts";
 import type { ScanOptions } from "../types/reports.ts";
 import { parseFields } from "../values/fields.ts";
@@ -31,6 +32,8 @@ export async function scanKeyEvents(
   names: EventName[],
   options: ScanOptions = {},
 ): Promise<KeyLog[]> {
+  // Another chain would answer with no events, as if there were no keys.
+  await nodeInfo(session);
   const topics = [names.map(topicOf), pad(owner), ...(id ? [pad(id)] : [])];
   const authorized = topicOf("KeyAuthorized");
   const logs = await scanLogs(

@@ -1,11 +1,14 @@
 import type { Address } from "viem";
+import { tip20Abi } from "../../protocol/abis/tip20.ts";
+import { PATH_USD } from "../../protocol/addresses.ts";
 import { keyDefaults, type KeyDefaults } from "../connection/chain.ts";
 import type { Session } from "../connection/session.ts";
-import { resolveSponsor } from "../connection/signers.ts";
+import { preferredFeeToken, resolveSponsor } from "../connection/signers.ts";
 import { isRecord } from "../errors.ts";
-import type { KeyReference } from "../types/values.ts";
+import type { Call, KeyReference } from "../types/values.ts";
 import { parseFields } from "../values/fields.ts";
 import { parseKey } from "../values/key.ts";
+import { functionFor } from "../values/selector.ts";
 import { firstUsdToken, resolveToken } from "../values/token.ts";
 import { findLimitedTokens, scanGrant } from "./limited-tokens.ts";
 import { readKeyState } from "./state.ts";
@@ -64,7 +67,27 @@ export async function resolvePayingKey(
   const changed = { sponsor: fields.sponsor ?? own.sponsor, feeToken: fields.feeToken };
   const limits = (await own.pendingGrant())?.limits;
   const defaults = await resolveKeyDefaults(session, key, changed, limits);
-  return { key, defaults: { ...defaults, pendingGrant: own.pendingGrant } };
+  return { key, defaults: { ...own, ...defaults, pendingGrant: own.pendingGrant } };
+}
+
+/** The token that a transaction of these calls pays its own fee in. */
+export async function feeTokenOf(
+  session: Session,
+  sender: Address,
+  calls: readonly Call[],
+  named: Address | undefined,
+): Promise<Address> {
+  const [target, ...others] = new Set(calls.map(({ to }) => to));
+  const isPayment =
+    target !== undefined &&
+    others.length === 0 &&
+    calls.every(({ data }) => functionFor(tip20Abi, data)?.name.match(/^transfer(WithMemo)?$/));
+  return (
+    named ??
+    (await preferredFeeToken(session, sender)) ??
+    (await firstUsdToken(session, isPayment ? [target] : [])) ??
+    PATH_USD
+  );
 }
 
 /** A price is in 10^-18 USD for each unit of gas, and a fee in 10^-6 USD, rounded up. */

@@ -1,8 +1,9 @@
 import { KeyAuthorization } from "ox/tempo";
-import type { Address } from "viem";
+import { toHex, type Address } from "viem";
 import type { KeyDefaults } from "../connection/chain.ts";
+import { chainTime, nodeInfo, tipTime } from "../connection/node-info.ts";
 import { oncePerSession, type Session } from "../connection/session.ts";
-import { TempoClientError } from "../errors.ts";
+import { TempoClientError, type RpcError } from "../errors.ts";
 import { failureOf } from "../failure.ts";
 import type { KeyReference, KeyType } from "../types/values.ts";
 import { keychainCall } from "./contract.ts";
@@ -18,6 +19,8 @@ export async function keyFields(
     from: key.owner,
     keyId: key.id,
     keyType: key.type,
+    // The size of passkey signature that viem estimates with, so that both come to the same gas.
+    ...(key.type === "webAuthn" ? { keyData: toHex(1400, { size: 2 }) } : {}),
     ...(feeToken === undefined ? {} : { feeToken }),
     ...(grant === undefined ? {} : { keyAuthorization: KeyAuthorization.toRpc(grant) }),
   };
@@ -42,4 +45,35 @@ export async function requireKeySimulation(session: Session, helper: string): Pr
   throw new TempoClientError(
     `${helper} cannot work on this node: it ignores keyId in simulations, as anvil 1.7.1 does, so it would say yes to anything. Fork it with a local Tempo network instead.`,
   );
+}
+
+/**
+ * Runs a request as a real transaction would run, fee and all, and throws if it fails. That tests
+ * the payer's balance, the token's policy and its pool. A remote node cannot be told the sponsor,
+ * so there a sponsored request is taken on trust.
+ */
+export async function runWithFee(
+  session: Session,
+  request: object,
+  price: bigint,
+  feePayer: Address | undefined,
+): Promise<void> {
+  if (feePayer !== undefined && (await nodeInfo(session)).kind !== "local") return;
+  const call = {
+    ...request,
+    feePayer,
+    // The margin that viem gives it.
+    maxFeePerGas: toHex((price * 6n) / 5n),
+    maxPriorityFeePerGas: await session.rpc("eth_maxPriorityFeePerGas"),
+  };
+  // Left to itself, the simulation would skip twelve seconds.
+  const [tip, now] = [await tipTime(session), await chainTime(session)];
+  const blockOverrides = { time: toHex(now > tip ? now : tip + 1n) };
+  const [block] = await session.rpc<{ calls: { error?: RpcError }[] }[]>(
+    "eth_simulateV1",
+    { blockStateCalls: [{ blockOverrides, calls: [call] }], validation: true },
+    "latest",
+  );
+  const error = block?.calls[0]?.error;
+  if (error) throw Object.assign(new Error(error.message), error);
 }

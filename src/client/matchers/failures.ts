@@ -3,17 +3,17 @@ import { KeyAuthorization } from "ox/tempo";
 import type { Address } from "viem";
 import { commonErrorsAbi } from "../../protocol/abis/common.ts";
 import { allPrecompileAbis } from "../../protocol/abis/index.ts";
-import { PATH_USD } from "../../protocol/addresses.ts";
 import { isHex, lowerCase } from "../../protocol/bytes.ts";
 import { callsOf } from "../connection/receipts.ts";
 import type { Session } from "../connection/session.ts";
-import { preferredFeeToken } from "../connection/signers.ts";
 import { describeAddress, describeScope } from "../describe.ts";
 import { InputError, isRecord, TempoClientError } from "../errors.ts";
-import { REJECTIONS, type Failure } from "../failure.ts";
+import type { Failure } from "../failure.ts";
 import { debitsOf, totalsOf } from "../keychain/debits.ts";
+import { feeTokenOf } from "../keychain/fees.ts";
 import { firstRefusedCall, scopeFor } from "../keychain/scopes.ts";
 import { findOverspend, readTerms, type Terms } from "../keychain/terms.ts";
+import { REJECTIONS } from "../rejections.ts";
 import type { Call } from "../types/values.ts";
 import { parseAddress } from "../values/address.ts";
 import { didYouMean, itemsOf, parseFields, parseText, show } from "../values/fields.ts";
@@ -114,12 +114,10 @@ export async function exceedsLimit(subject: Settled, options: unknown): Promise<
 /** The error names no token, so it is worked out from the transaction and the key's limits. */
 async function brokenLimit(session: Session, refused: Refused): Promise<Address> {
   const { terms, calls, feeToken } = await attemptOf(refused);
+  const paidIn = await feeTokenOf(session, terms.owner, calls, feeToken);
+  if (refused.failure.kind === "rejection") return paidIn;
   const tokens = [...totalsOf(await debitsOf(session, terms.owner, calls)).keys()];
   const [only] = tokens.length === 1 ? tokens : [];
-  const isPayment = calls.every(({ to }) => to === only);
-  const paidIn =
-    feeToken ?? (await preferredFeeToken(session, terms.owner)) ?? (isPayment ? only : undefined);
-  if (refused.failure.kind === "rejection") return paidIn ?? PATH_USD;
   const broken =
     only ??
     (await findOverspend(session, terms, calls))?.token ??
@@ -139,8 +137,10 @@ async function attemptOf(
   const { from, keyId, keyAuthorization, feeToken } = transaction;
   const key = { owner: lowerCase(from), id: lowerCase(keyId) };
   const grant = keyAuthorization ? KeyAuthorization.fromRpc(keyAuthorization) : undefined;
+  const terms = await readTerms(refused.session, key, grant);
+  if (terms.expiry === 0n) throw cannotTell("what the key allowed, as it is no longer on chain");
   return {
-    terms: await readTerms(refused.session, key, grant),
+    terms,
     calls: callsOf(transaction).flatMap(({ to, data }) => (to ? [{ to, data }] : [])),
     feeToken: feeToken ? lowerCase(feeToken) : undefined,
   };

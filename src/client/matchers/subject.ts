@@ -1,16 +1,15 @@
 import { toHex, type Hash } from "viem";
 import { isHex } from "../../protocol/bytes.ts";
-import {
-  callsOf,
-  getTransaction,
-  waitForReceipt,
-  type RpcReceipt,
-} from "../connection/receipts.ts";
+import { getTransaction, waitForReceipt, type RpcReceipt } from "../connection/receipts.ts";
 import { failedRequestOf, recentSenders } from "../connection/router.ts";
 import { origins, type Session } from "../connection/session.ts";
 import { causesOf, isRecord, rpcErrorOf, TempoClientError } from "../errors.ts";
 import { failureOf, revertOf, type Failure } from "../failure.ts";
-import { readRawTransaction, type KeyedTransaction } from "../keychain/raw-transaction.ts";
+import {
+  readMinedTransaction,
+  readRawTransaction,
+  type KeyedTransaction,
+} from "../keychain/signed-transaction.ts";
 
 /** How a matcher's subject ended. */
 export type Settled = { value: unknown } | { error: unknown };
@@ -87,7 +86,7 @@ async function minedRefusal(mined: Mined): Promise<Refused | undefined> {
   if (receipt.status === "0x1") return undefined;
   const hash = receipt.transactionHash;
   const transaction = async (): Promise<KeyedTransaction> =>
-    readRawTransaction(await session.rpc("eth_getRawTransactionByHash", hash));
+    readMinedTransaction((await getTransaction(session, hash)) ?? {});
   const failure = await revertOfReceipt(mined, transaction);
   if (failure !== undefined) return { failure, session, transaction };
   throw new TempoClientError(
@@ -100,7 +99,7 @@ async function revertOfReceipt(
   { session, receipt }: Mined,
   transaction: () => Promise<KeyedTransaction>,
 ): Promise<Failure | undefined> {
-  const { transactionHash: hash, blockNumber, from } = receipt;
+  const { transactionHash: hash, blockNumber } = receipt;
   try {
     const options = { disableStack: true, disableMemory: true, disableStorage: true };
     const trace = await session.rpc<{ returnValue: string }>(
@@ -112,11 +111,9 @@ async function revertOfReceipt(
   } catch (error) {
     if (rpcErrorOf(error) === undefined) throw error;
   }
-  const { keyId, keyType, feeToken, keyAuthorization } = await transaction();
-  const sent = (await getTransaction(session, hash)) ?? {};
-  const request = { from, calls: callsOf(sent), gas: sent.gas, keyId, keyType, keyAuthorization };
+  const request = await transaction();
   const before = toHex(BigInt(blockNumber) - 1n);
-  const failure = await session.rpc("eth_call", { ...request, feeToken }, before).then(
+  const failure = await session.rpc("eth_call", request, before).then(
     () => undefined,
     (error: unknown) => failureOf(error),
   );

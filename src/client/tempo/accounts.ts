@@ -32,16 +32,18 @@ export async function getClient(
   return walletClientFor(session, await clientAccount(session, account));
 }
 
-/** The account for a client. `keychain.as` can reroute only what the node is asked to sign. */
+/** The account for a client: one that the node signs for, where that keeps Tempo's fields. */
 export async function clientAccount(session: Session, input: unknown): Promise<Account> {
   const given = localAccountOf(input);
   if (given !== undefined) return given;
   const address = await resolveAccount(session, input, "account");
   const { kind } = await nodeInfo(session);
-  if (kind === "local" && (await nodeAccounts(session)).includes(address)) {
-    return { type: "json-rpc", address };
-  }
-  // Hardhat signs for an `http` network's accounts itself, and would drop Tempo's fields.
-  if (kind === "local") return signerFor(session, address, "to sign");
-  return (await knownSigner(session, address)) ?? { type: "json-rpc", address };
+  const nodeSigns = { type: "json-rpc", address } as const;
+  const isListed = (await nodeAccounts(session)).includes(address);
+  if (isListed && session.options.inProcess) return nodeSigns;
+  // Over `http` Hardhat signs for the network's `accounts` itself, and drops those fields.
+  const known = await knownSigner(session, address);
+  return (
+    known ?? (isListed || kind !== "local" ? nodeSigns : signerFor(session, address, "to sign"))
+  );
 }

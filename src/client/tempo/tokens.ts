@@ -10,13 +10,15 @@ import {
   type Address,
   type Hex,
 } from "viem";
+import { accountKeychainAbi } from "../../protocol/abis/account-keychain.ts";
+import { addressRegistryAbi } from "../../protocol/abis/address-registry.ts";
 import { feeAmmAbi } from "../../protocol/abis/fee-manager.ts";
-import { allPrecompileAbis } from "../../protocol/abis/index.ts";
 import { tip20FactoryAbi } from "../../protocol/abis/tip20-factory.ts";
 import { tip20Abi } from "../../protocol/abis/tip20.ts";
+import { tip403RegistryAbi } from "../../protocol/abis/tip403-registry.ts";
 import { FEE_MANAGER, PATH_USD, TIP20_FACTORY } from "../../protocol/addresses.ts";
 import { lowerCase } from "../../protocol/bytes.ts";
-import { clientSettings } from "../connection/clients.ts";
+import { clientSettings, signingClientFor } from "../connection/clients.ts";
 import { nodeInfo } from "../connection/node-info.ts";
 import { sendAs } from "../connection/send.ts";
 import { origins, type Session } from "../connection/session.ts";
@@ -31,15 +33,12 @@ import { hasCode, resolveToken } from "../values/token.ts";
 import { clientAccount } from "./accounts.ts";
 import { LOCAL_POOL } from "./cheats.ts";
 
-/** With the other precompiles' errors, which pass through a token: a broken limit, for one. */
+/** With the errors that reach a token's caller from other precompiles: a broken limit, for one. */
 const TOKEN_ABI: Abi = [
-  ...tip20Abi.filter((item) => item.type !== "error"),
-  ...new Map(
-    allPrecompileAbis
-      .filter((item) => item.type === "error")
-      .toReversed()
-      .map((error) => [error.name, error]),
-  ).values(),
+  ...tip20Abi,
+  ...[...accountKeychainAbi, ...addressRegistryAbi, ...tip403RegistryAbi].filter(
+    (item) => item.type === "error",
+  ),
 ];
 
 export async function getToken(
@@ -48,6 +47,7 @@ export async function getToken(
   options?: GetTokenOptions,
 ): Promise<Token> {
   const { account } = parseFields(options, ["key", "account"], "options");
+  await nodeInfo(session);
   const address = await resolveToken(session, token, "token");
   if (!(await hasCode(session, address))) {
     throw new InputError("token", `no token has been created at ${address}.`);
@@ -61,8 +61,10 @@ export async function getToken(
 }
 
 async function tokenContract(session: Session, address: Address, account: Account): Promise<Token> {
-  const settings = await clientSettings(session, "routed");
-  const client = { public: createClient(settings), wallet: createClient({ ...settings, account }) };
+  const client = {
+    public: createClient(await clientSettings(session, "routed")),
+    wallet: await signingClientFor(session, account),
+  };
   const token = getContract({ address, abi: TOKEN_ABI as typeof tip20Abi, client });
   origins.set(token, session);
   return token;

@@ -1,0 +1,73 @@
+import { KeyAuthorization, SignatureEnvelope, Transaction, TxEnvelopeTempo } from "ox/tempo";
+import {
+  parseTransaction,
+  recoverTransactionAddress,
+  toHex,
+  type Address,
+  type Hex,
+  type TransactionSerialized,
+} from "viem";
+import { lowerCase } from "../../protocol/bytes.ts";
+import { placeholderSigner } from "../../protocol/impersonation.ts";
+import type { RpcTransaction } from "../connection/receipts.ts";
+
+/** A transaction or a request for one, with the access key that signs it. */
+export interface KeyedTransaction extends RpcTransaction {
+  keyId?: Address | undefined;
+  keyType?: string | undefined;
+}
+
+/** Who signed a raw transaction, and what it does. */
+export async function readRawTransaction(
+  raw: Hex,
+): Promise<KeyedTransaction & { delegates: boolean }> {
+  if (raw.startsWith("0x76")) {
+    const envelope = TxEnvelopeTempo.deserialize(raw as TxEnvelopeTempo.Serialized);
+    return { ...readEnvelope(envelope), delegates: !!envelope.authorizationList?.length };
+  }
+  const serializedTransaction = raw as TransactionSerialized;
+  const { to, data, value, type } = parseTransaction(serializedTransaction);
+  return {
+    from: lowerCase(await recoverTransactionAddress({ serializedTransaction })),
+    calls: [{ to, data, value: toHex(value ?? 0n) }],
+    delegates: type === "eip7702",
+  };
+}
+
+/** The same from JSON. Asking anvil 1.7.1 for the raw bytes of type 0x76 would crash it. */
+export function readMinedTransaction(json: RpcTransaction): KeyedTransaction {
+  if (json.calls === undefined) return json;
+  // To ox, a null sponsor's signature means one that is yet to come.
+  const present = Object.fromEntries(Object.entries(json).filter(([, value]) => value !== null));
+  const envelope = Transaction.fromRpc(
+    present as Transaction.Rpc,
+  ) as TxEnvelopeTempo.TxEnvelopeTempo;
+  return { ...readEnvelope(envelope), gas: json.gas };
+}
+
+function readEnvelope(envelope: TxEnvelopeTempo.TxEnvelopeTempo): KeyedTransaction {
+  const { signature, calls, feeToken, keyAuthorization } = envelope;
+  const fields = {
+    calls: calls.map(({ to, data, value }) => ({ to, data, value: toHex(value ?? 0n) })),
+    feeToken: typeof feeToken === "string" ? feeToken : undefined,
+    keyAuthorization: keyAuthorization ? KeyAuthorization.toRpc(keyAuthorization) : undefined,
+  };
+  if (signature === undefined) return fields;
+  if (signature.type !== "keychain") {
+    return { ...fields, from: signerOf(signature, TxEnvelopeTempo.getSignPayload(envelope)) };
+  }
+  const from = lowerCase(signature.userAddress);
+  const payload = TxEnvelopeTempo.getSignPayload(envelope, { from });
+  return {
+    ...fields,
+    from,
+    keyId: signerOf(signature.inner, payload),
+    keyType: signature.inner.type,
+  };
+}
+
+function signerOf(signature: SignatureEnvelope.SignatureEnvelope, payload: Hex): Address {
+  const values = signature.signature;
+  const impersonated = typeof values === "object" && placeholderSigner(values.r, values.s);
+  return impersonated || lowerCase(SignatureEnvelope.extractAddress({ payload, signature }));
+}
