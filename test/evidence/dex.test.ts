@@ -107,8 +107,8 @@ for (const [column, hardfork] of (["T6", "T7", "T8"] as const).entries()) {
 }
 
 /**
- * The T12 figures are from a development build, and fit the old input price. TIP-1100 has since
- * raised it from 6 to 30 gas a word, and both calls have five words.
+ * The T12 figures predate that fork's release, and fit an input price of 6 gas a word. TIP-1100
+ * makes it 30 from T11, and both calls have five words.
  */
 const DEARER_INPUT = 5 * (30 - 6);
 
