@@ -256,11 +256,13 @@ describe("struct logs", () => {
       [A]: assemble(
         "7 1 SSTORE 1 SLOAD 2 SLOAD",
         callTo(B),
+        callTo(C),
         callTo("0x4"),
         creating(initCodeFor(Uint8Array.of(0))),
         RETURN_TOP,
       ),
       [B]: assemble("3 3 SSTORE 9 0 MSTORE 32 0 REVERT"),
+      [C]: assemble("0 SLOAD"),
     };
     const options = { enableMemory: true, enableReturnData: true };
     const expected = await theirTrace(accounts, new Uint8Array(), options);

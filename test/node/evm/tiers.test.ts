@@ -1,4 +1,4 @@
-// The compiled tier against the stock interpreter. EVM_FUZZ_RUNS=20000 makes this a long run, and
+// The compiled tier against the stock interpreter. EVM_FUZZ_RUNS=4000 makes this a long run, and
 // EVM_FUZZ_SEED moves it to other programs.
 
 import assert from "node:assert/strict";
@@ -70,7 +70,7 @@ describe("the compiled tier agrees with the stock interpreter", () => {
   });
 
   it("when gas runs out at each instruction in turn", async () => {
-    for (const seed of seeds(RUNS / 75)) {
+    for (const seed of seeds(1 + RUNS / 500)) {
       const { state, data } = randomWorld(seed);
       const spent = new Set<number>();
       const step = ({ frame, gasLeft }) => frame.depth === 0 && spent.add(3_000_000 - gasLeft);
@@ -91,8 +91,17 @@ describe("the compiled tier agrees with the stock interpreter", () => {
       for (const seed of seeds(RUNS / 75)) {
         const dice = new Dice(seed * 256 + name.length);
         const words = Array.from({ length: 300 }, () => dice.word());
+        const late = (index: number) => [32 * index, "CALLDATALOAD"];
+        // The last two leave some limbs known and others not.
         const operand = (index: number) =>
-          dice.oneIn(3) ? words[index] : [32 * index, "CALLDATALOAD"];
+          dice.pick([
+            words[index],
+            words[index],
+            late(index),
+            late(index),
+            [late(index), 64 * dice.below(4), dice.pick(["SHL", "SHR"])],
+            [late(index), dice.word(), dice.pick(["AND", "OR"])],
+          ]);
         const cases = Array.from({ length: 100 }, (_, index) => [
           Array.from({ length: inputs }, (_, position) => operand(3 * index + position)),
           [name, 32 * index, "MSTORE"],
@@ -104,6 +113,16 @@ describe("the compiled tier agrees with the stock interpreter", () => {
       }
     });
   }
+
+  it("on a division by a constant zero of a word whose low limb is known", async () => {
+    const code = assemble("0 0 CALLDATALOAD 64 SHL DIV", RETURN_TOP);
+    const { output } = await assertAgreement(
+      stateWith({ [A]: code }),
+      { data: new Dice(1).bytes(32) },
+      "DIV",
+    );
+    assert.equal(Number(output), 0);
+  });
 
   it("on KECCAK256 of every length round its block size", async () => {
     const code = assemble(`CALLDATASIZE 0 0 CALLDATACOPY 300

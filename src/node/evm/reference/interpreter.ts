@@ -22,6 +22,8 @@ const HALTS: readonly (readonly [string, HaltReason])[] = [
   [STOCK.STACK_OVERFLOW, "stackOverflow"],
 ];
 
+const FINAL = new Set(["STOP", "RETURN", "SELFDESTRUCT"]);
+
 /** The frames that are running, the innermost last. */
 const running: ReferenceFrame[] = [];
 
@@ -94,7 +96,10 @@ class ReferenceFrame extends Frame {
       .finally(() => running.pop());
 
     this.gasLeft = this.info.gas - Number(executionGasUsed);
-    if (exceptionError === undefined) return { status: "success", output: returnValue };
+    if (exceptionError === undefined) {
+      this.#reportImpliedStop();
+      return { status: "success", output: returnValue };
+    }
     if (exceptionError.error === STOCK.REVERT) return { status: "revert", output: returnValue };
     const reason = HALTS.find(([start]) => exceptionError.error.startsWith(start))?.[1];
     if (reason !== undefined) throw new FrameHalt(reason);
@@ -114,6 +119,7 @@ class ReferenceFrame extends Frame {
   }
 
   reportStep(state: RunState): void {
+    this.#stockState = state;
     this.host.options.observer?.step?.({
       pc: state.programCounter,
       opcode: this.info.code[state.programCounter] ?? 0,
@@ -140,6 +146,12 @@ class ReferenceFrame extends Frame {
 
   protected growMemory(size: number): void {
     this.#state.memory.extend(0, size);
+  }
+
+  /** Code that runs off its end meets a STOP there, for which the stock loop has no step. */
+  #reportImpliedStop(): void {
+    const state = this.#stockState;
+    if (state !== undefined && !FINAL.has(opcodeAt(state.opCode).name)) this.reportStep(state);
   }
 
   get #state(): RunState {

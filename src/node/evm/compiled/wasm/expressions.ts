@@ -80,8 +80,8 @@ export const sub = binary(
   (a, b) => a - b,
   (a, b) => (b === 0n ? a : undefined),
 );
-/** Traps on a zero divisor. */
-export const div = binary(0x80, (a, b) => a / b);
+/** Traps on a zero divisor. A constant one is met only in code behind the check that prevents that. */
+export const div = binary(0x80, (a, b) => (b === 0n ? 0n : a / b));
 // Shifts count modulo 64.
 export const shl = binary(0x86, (a, b) => a << (b & 63n), unshifted);
 export const sar = binary(0x87, (a, b) => signed(a) >> (b & 63n), unshifted);
