@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 
 import { Channel } from "ox/tempo";
+import { concat, keccak256, pad, toHex, zeroHash } from "viem";
 
 import { tip20ChannelReserveAbi as abi } from "../../../src/protocol/abis/tip20-channel-reserve.ts";
 import { CHANNEL_RESERVE, PATH_USD, ZERO_ADDRESS } from "../../../src/protocol/addresses.ts";
@@ -148,6 +149,23 @@ describe("policies (TIP-1095)", () => {
     await m.refuses(m.bob, await settle(USD), "PolicyForbids", /payments from 0x7099…79c8/);
     await m.refuses(m.alice, m.opening(), "PolicyForbids");
     await accept(m.alice.address);
+    await m.bob.send(await settle(USD));
+    assert.deepEqual(await m.gains(), [-10n * USD, USD, 9n * USD]);
+  });
+
+  it("still show the reserve for a channel from before T12, as on a forked network", async () => {
+    const m = await setUp("T12");
+    const { id, settle } = await m.open();
+    // The deposit alone, without the flag that T12 sets above it.
+    const oldState = pad(toHex((10n * USD) << 96n));
+    await m.request(
+      "hardhat_setStorageAt",
+      CHANNEL_RESERVE,
+      keccak256(concat([id, zeroHash])),
+      oldState,
+    );
+    const reserveOnly = await m.policy("only", CHANNEL_RESERVE);
+    await m.bob.send(policies.setReceivePolicy(reserveOnly, 1n, ZERO_ADDRESS));
     await m.bob.send(await settle(USD));
     assert.deepEqual(await m.gains(), [-10n * USD, USD, 9n * USD]);
   });
