@@ -1,32 +1,20 @@
-import { chainRules } from "./rules/chain.ts";
-import { coreRules } from "./rules/core.ts";
-import { keychainRules } from "./rules/keychain.ts";
-import { marketsRules } from "./rules/markets.ts";
-import { pipelineRules } from "./rules/pipeline.ts";
-import { tokensRules } from "./rules/tokens.ts";
+import { RULES_BY_FORK } from "./rules.ts";
 
-/** The supported hardforks, oldest first. */
-// prettier-ignore
-export const HARDFORKS = ["T2", "T3", "T4", "T5", "T6", "T7", "T8", "T9", "T10", "T11", "T12"] as const;
+export type Hardfork = keyof typeof RULES_BY_FORK;
 
-export type Hardfork = (typeof HARDFORKS)[number];
-
-/** The newest hardfork that is live on mainnet. */
-export const DEFAULT_HARDFORK: Hardfork = "T12";
-
-const FIRST_FORK = {
-  ...coreRules,
-  ...keychainRules,
-  ...tokensRules,
-  ...marketsRules,
-  ...pipelineRules,
-  ...chainRules,
-} satisfies Record<string, Hardfork>;
-
-export type RuleName = keyof typeof FIRST_FORK;
+export type RuleName = (typeof RULES_BY_FORK)[Hardfork][number];
 
 /** Which rules hold on a chain. Code asks for a rule by name and never compares forks. */
 export type Rules = Readonly<Record<RuleName, boolean>> & { readonly hardfork: Hardfork };
+
+/** The supported hardforks, oldest first. */
+export const HARDFORKS = Object.keys(RULES_BY_FORK) as [Hardfork, ...Hardfork[]];
+
+export const DEFAULT_HARDFORK: Hardfork = "T12";
+
+const FIRST_FORK = Object.fromEntries(
+  HARDFORKS.flatMap((fork) => RULES_BY_FORK[fork].map((rule) => [rule, fork])),
+) as Readonly<Record<RuleName, Hardfork>>;
 
 /** The hardfork that brought a rule. */
 export function firstForkOf(rule: RuleName): Hardfork {
