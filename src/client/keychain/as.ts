@@ -19,6 +19,8 @@ import { readRawTransaction, type KeyedTransaction } from "./signed-transaction.
 import { isRead } from "./read-only.ts";
 import { keyFields, requireKeySimulation } from "./simulate.ts";
 
+const SIMULATIONS = ["eth_call", "eth_estimateGas", "eth_fillTransaction"];
+
 /**
  * A key signs only type 0x76, whatever the caller assumed. And at a price, a simulation without a
  * gas limit would set aside a far larger fee than the transaction will.
@@ -59,15 +61,15 @@ async function routeThrough(session: Session, key: AccessKey): Promise<Route> {
       const hash = await send(transaction);
       return method.endsWith("Sync") ? waitForReceipt(session, hash) : hash;
     }
-    if (method !== "eth_call" && method !== "eth_estimateGas") return next(request);
+    if (!SIMULATIONS.includes(method)) return next(request);
     const { feeToken, ...signing } = await keyFields(key, defaults);
-    const keyed = {
-      feeToken,
-      ...transaction,
-      ...UNPRICED,
-      ...signing,
-      ...creationAsBatch(transaction),
-    };
+    const calls = creationAsBatch(transaction);
+    const keyed = { feeToken, ...transaction, ...UNPRICED, ...signing, ...calls };
+    if (method === "eth_fillTransaction") {
+      // The answer must suit the caller's own signature, but the key's refusal comes first.
+      await next({ method: "eth_estimateGas", params: [keyed] });
+      return next(request);
+    }
     try {
       return await next({ method, params: [keyed, ...rest] });
     } catch (error) {

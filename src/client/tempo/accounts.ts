@@ -29,7 +29,11 @@ export async function getClient(
   options?: SignerOptions,
 ): Promise<TempoWalletClient> {
   const { account } = parseFields(options, ["account"], "options");
-  return walletClientFor(session, await clientAccount(session, account));
+  // Only a client that signs by itself can sign a grant, or work with a sponsor that does.
+  const signer =
+    localAccountOf(account) ??
+    (await knownSigner(session, await resolveAccount(session, account, "account")));
+  return walletClientFor(session, signer ?? (await clientAccount(session, account)));
 }
 
 /** The account for a client: one that the node signs for, where that keeps Tempo's fields. */
