@@ -434,6 +434,14 @@ describe("tempo", () => {
     await assert.rejects(tempo.getToken("ACME"), /ambiguous/);
   });
 
+  it("lets an account of its own making sponsor one that the node signs for", async () => {
+    const { tempo, wallet } = await startClient();
+    const feePayer = await tempo.createAccount();
+    const hash = await wallet.sendTransaction({ calls: [{ to: merchant }], feePayer });
+    const receipt = await wallet.getTransactionReceipt({ hash });
+    assert.equal(receipt.feePayer, feePayer.address.toLowerCase());
+  });
+
   it("sets balances with the supply, fee tokens and liquidity", async () => {
     const { tempo, wallet } = await startClient();
     const token = await tempo.createToken({

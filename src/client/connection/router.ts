@@ -24,7 +24,10 @@ export interface FailedRequest {
 
 /** The way of every request that the connection's users make. */
 export async function routeRequest(session: Session, request: RpcRequest): Promise<unknown> {
-  const toNode = (final: RpcRequest): Promise<unknown> => requestDirectly(session, final);
+  const toNode = async (final: RpcRequest): Promise<unknown> => {
+    if (final.method.startsWith("eth_sendTransaction")) await admitSponsor(session, final);
+    return requestDirectly(session, final);
+  };
   const answer = activeRoutes(session).reduce<typeof toNode>(
     (next, route) => (passed) => route(passed, next),
     toNode,
@@ -35,6 +38,19 @@ export async function routeRequest(session: Session, request: RpcRequest): Promi
     await Promise.all([...session.watchers].map((watcher) => watcher(hash)));
   }
   return result;
+}
+
+/**
+ * When the node signs for the sender, viem does not ask a sponsor's own account to sign. Having that
+ * account is consent enough for a local chain to stand in for it.
+ */
+async function admitSponsor(session: Session, { params }: RpcRequest): Promise<void> {
+  const [transaction]: unknown[] = Array.isArray(params) ? params : [];
+  const sponsor = isRecord(transaction) ? transaction.feePayer : undefined;
+  if (!isRecord(sponsor) || sponsor.type !== "local") return;
+  const { probeNode } = await import("./node-info.ts");
+  if ((await probeNode(session))?.kind !== "local") return;
+  await session.rpc("hardhat_impersonateAccount", sponsor.address);
 }
 
 /** Skips the routes, but still notes what matchers need: who sent last, and which request failed. */
