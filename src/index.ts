@@ -12,7 +12,8 @@ export type * from "./hardhat/config/types.ts";
 export type * from "./type-extensions.ts";
 
 /**
- * Makes Hardhat's `default` and `node` networks an in-process Tempo chain.
+ * Makes Hardhat's `default` and `node` networks an in-process Tempo chain, and adds
+ * `tempo`, `keychain` and hardhat-viem's `viem` to their connections.
  *
  * @example
  * import hardhatTempo from "hardhat-tempo";
@@ -21,7 +22,6 @@ export type * from "./type-extensions.ts";
  */
 const hardhatTempo: HardhatPlugin = definePlugin({
   id: PLUGIN_ID,
-  dependencies: () => [import("@nomicfoundation/hardhat-viem")],
   globalOptions: [
     globalOption({
       name: "tempoHardfork",

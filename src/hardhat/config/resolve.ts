@@ -48,6 +48,7 @@ function resolveTempo(
       : undefined,
     loggingEnabled: network.loggingEnabled,
     settings: {
+      discardChanges: tempo.discardChanges,
       interpreter: tempo.interpreter,
       chainId: network.chainId,
       networkId: network.networkId,

@@ -14,6 +14,8 @@ export interface TempoUserConfig {
   hardfork?: Hardfork | Lowercase<Hardfork> | undefined;
   /** Keeps the chain in this file between commands. Relative to the project's root. */
   stateFile?: string | undefined;
+  /** Starts from the chain in `stateFile`, but writes nothing to it. Default: false. */
+  discardChanges?: boolean | undefined;
   /** `"reference"` runs all bytecode on the stock `@ethereumjs/evm`. Default: `"compiled"`. */
   interpreter?: "compiled" | "reference" | undefined;
 }
@@ -27,5 +29,5 @@ export interface TempoConfig {
   forking: EdrNetworkForkingConfig | undefined;
   loggingEnabled: boolean;
   /** The settings that go to the node as they are. */
-  settings: Omit<TempoNodeOptions, "hardfork" | "accounts" | "stateFile" | "forking" | "watch">;
+  settings: Omit<TempoNodeOptions, "hardfork" | "accounts" | "stateFile" | "forking">;
 }

@@ -41,7 +41,7 @@ function remoteProblems(tempo: unknown): Problem[] {
 function tempoProblems(tempo: unknown): Problem[] {
   if (tempo === true) return [];
   if (!isRecord(tempo)) {
-    return [["tempo", "Expected true, false or { hardfork, stateFile, interpreter }"]];
+    return [["tempo", "Expected true, false or an object such as { hardfork, stateFile }"]];
   }
   return Object.entries(tempo).flatMap(([field, value]): Problem[] => {
     const message = value === undefined ? undefined : fieldProblem(field, value);
@@ -57,13 +57,15 @@ function fieldProblem(field: string, value: unknown): string | undefined {
         : unsupportedHardfork(value);
     case "stateFile":
       return typeof value === "string" && value.trim() !== "" ? undefined : "Expected a file path";
+    case "discardChanges":
+      return typeof value === "boolean" ? undefined : "Expected true or false";
     case "interpreter":
       return value === "compiled" || value === "reference"
         ? undefined
         : 'Expected "compiled" or "reference"';
     default:
       return (
-        "Unknown setting. `tempo` takes hardfork, stateFile and interpreter; " +
+        "Unknown setting. `tempo` takes hardfork, stateFile, discardChanges and interpreter; " +
         "Hardhat's own settings go beside it"
       );
   }

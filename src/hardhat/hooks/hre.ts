@@ -5,11 +5,12 @@ import { keepIgnitionJournal } from "../overrides/ignition-deploy.ts";
 export default async (): Promise<Partial<HardhatRuntimeEnvironmentHooks>> => ({
   async created(context, hre) {
     keepIgnitionJournal(hre);
-    // A handler registered at run time wraps those of all plugins, so it finds
-    // `connection.ethers` wherever the user listed hardhat-ethers.
+    // A handler registered at run time wraps those of all plugins, so it finds `connection.viem`
+    // and `connection.ethers` wherever the user listed their plugins.
     context.hooks.registerHandlers("network", {
       async newConnection(nextContext, next) {
         const connection = await next(nextContext);
+        (await import("../network/viem.ts")).adaptViem(connection);
         if ("ethers" in connection) (await import("../network/ethers.ts")).adaptEthers(connection);
         return connection;
       },

@@ -1,6 +1,7 @@
 import type { NetworkHooks } from "hardhat/types/hooks";
 import type { NetworkConnection } from "hardhat/types/network";
 
+import { lazyViem } from "../network/lazy-viem.ts";
 import type { LocalChain } from "../network/local-chain.ts";
 
 export default async (): Promise<Partial<NetworkHooks>> => {
@@ -9,6 +10,7 @@ export default async (): Promise<Partial<NetworkHooks>> => {
   return {
     async newConnection(context, next) {
       const connection = await next(context);
+      connection.viem ??= lazyViem(context, connection);
       await import("../../client/chai.ts");
       const network = connection.networkConfig;
       if (network.type === "http") {

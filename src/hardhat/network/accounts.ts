@@ -1,10 +1,8 @@
 import { pbkdf2Sync } from "node:crypto";
 
 import type { HttpNetworkHDAccountsConfig, NetworkConfig } from "hardhat/types/config";
-import { toHex } from "viem";
-import { HDKey } from "viem/accounts";
 
-import type { Hex } from "../../protocol/bytes.ts";
+import { bytesToHex, type Hex } from "../../protocol/bytes.ts";
 
 type Accounts = NetworkConfig["accounts"];
 
@@ -41,6 +39,7 @@ export async function areDefaultAccounts(accounts: Accounts): Promise<boolean> {
 }
 
 async function derive(accounts: HttpNetworkHDAccountsConfig): Promise<Hex[]> {
+  const { HDKey } = await import("viem/accounts");
   // BIP-39's seed. viem's mnemonicToAccount would stretch the phrase again for each account.
   const phrase = (await accounts.mnemonic.get()).trim().normalize("NFKD");
   const salt = `mnemonic${await accounts.passphrase.get()}`.normalize("NFKD");
@@ -49,6 +48,6 @@ async function derive(accounts: HttpNetworkHDAccountsConfig): Promise<Hex[]> {
   return Array.from({ length: accounts.count }, (_, index) => {
     const { privateKey } = parent.deriveChild(accounts.initialIndex + index);
     if (privateKey === null) throw new Error(`No private key lies on the path ${accounts.path}`);
-    return toHex(privateKey);
+    return bytesToHex(privateKey);
   });
 }

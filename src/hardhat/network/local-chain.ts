@@ -14,7 +14,7 @@ import { SolidityError } from "../solidity/failure.ts";
 import { attachHelpers } from "./helpers.ts";
 import { Monitor } from "./monitor.ts";
 import { nodeOptions } from "./node-options.ts";
-import { useTempoChain } from "./viem.ts";
+import { chainFinders } from "./viem.ts";
 import { warnOfBypassedPlugins } from "./warnings.ts";
 
 /** The Tempo chain that answers in place of a connection's simulated network. */
@@ -48,7 +48,7 @@ export async function startLocalChain(
   });
   const request = provider.request.bind(provider);
   const client = attachHelpers(context, connection, { request }, hardfork);
-  useTempoChain(connection.viem, () => client.getChain());
+  chainFinders.set(connection, () => client.getChain());
 
   return {
     respond: (request) => respond(node, monitor, request),

@@ -1,10 +1,11 @@
 import { HardhatPluginError } from "hardhat/plugins";
 import type { EdrNetworkConfig } from "hardhat/types/config";
 import type { HookContext } from "hardhat/types/hooks";
-import { privateKeyToAddress } from "viem/accounts";
 
 import type { TempoNodeOptions } from "../../node/chain/options.ts";
+import { hexToBytes } from "../../protocol/bytes.ts";
 import { findHardfork, type Hardfork, unsupportedHardfork } from "../../protocol/hardforks.ts";
+import { privateKeyAddress } from "../../protocol/signatures/secp256k1.ts";
 import type { TempoConfig } from "../config/types.ts";
 import { PLUGIN_ID } from "../names.ts";
 import { areDefaultAccounts, FIRST_DEFAULT_ACCOUNT, privateKeysOf } from "./accounts.ts";
@@ -55,7 +56,7 @@ async function accountOptions({ accounts, from }: EdrNetworkConfig): Promise<Tem
     );
   }
   const keys = await privateKeysOf(accounts);
-  return { accounts: keys, from: from ?? (keys[0] && privateKeyToAddress(keys[0])) };
+  return { accounts: keys, from: from ?? (keys[0] && privateKeyAddress(hexToBytes(keys[0]))) };
 }
 
 /** Instrumented code is larger and dearer, so Hardhat lifts the limits that the user left alone. */

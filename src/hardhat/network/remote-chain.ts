@@ -2,9 +2,10 @@ import type { HttpNetworkConfig } from "hardhat/types/config";
 import type { HookContext } from "hardhat/types/hooks";
 import type { NetworkConnection } from "hardhat/types/network";
 import type { RequestArguments } from "hardhat/types/providers";
+import type { Chain } from "viem";
 
 import { attachHelpers } from "./helpers.ts";
-import { useTempoChain } from "./viem.ts";
+import { chainFinders } from "./viem.ts";
 
 /** Tempo's development node uses this id, and so do those of other chains. */
 const DEV_CHAIN_ID = 1337;
@@ -32,17 +33,15 @@ export function attachToRemote(
   }
 
   const client = attachHelpers(context, connection, { request }, undefined);
-  const { getPublicClient } = connection.viem;
 
-  async function recognise(): Promise<boolean> {
-    const { chain } = await getPublicClient();
+  async function recognise({ id, name }: Chain): Promise<boolean> {
     if (isTempo !== undefined) return isTempo;
-    if (isAnvil || chain.id === DEV_CHAIN_ID) return (await client.probe()) !== undefined;
-    return chain.name.startsWith("Tempo");
+    if (isAnvil || id === DEV_CHAIN_ID) return (await client.probe()) !== undefined;
+    return name.startsWith("Tempo");
   }
 
-  useTempoChain(connection.viem, async () => {
-    isTempo ??= await recognise();
+  chainFinders.set(connection, async (plain) => {
+    isTempo ??= await recognise((await plain.getPublicClient()).chain);
     return isTempo ? await client.getChain() : undefined;
   });
 }

@@ -1,17 +1,28 @@
 import type { HardhatViemHelpers, WalletClient } from "@nomicfoundation/hardhat-viem/types";
+import type { NetworkConnection } from "hardhat/types/network";
 import type { Chain } from "viem";
 
 type Helpers = HardhatViemHelpers<string>;
 type Clients = Parameters<Helpers["getContractAt"]>[2];
 
+/** Answers undefined if the network is not Tempo. `plain` is hardhat-viem as it came. */
+type ChainFinder = (plain: Helpers) => Promise<Chain | undefined>;
+
+/** How to find the viem chain of each connection that may be Tempo. */
+export const chainFinders = new WeakMap<NetworkConnection<string>, ChainFinder>();
+
 /**
  * Gives hardhat-viem's clients Tempo's chain config, without which they can neither sign with an
- * access key nor read a Tempo receipt. `getChain` answers undefined if the network is not Tempo.
+ * access key nor read a Tempo receipt.
  *
  * The methods change in place, because other plugins keep a reference to the object.
  */
-export function useTempoChain(viem: Helpers, getChain: () => Promise<Chain | undefined>): void {
+export function adaptViem(connection: NetworkConnection<string>): void {
+  const findChain = chainFinders.get(connection);
+  if (findChain === undefined) return;
+  const { viem } = connection;
   const plain = { ...viem };
+  const getChain = (): Promise<Chain | undefined> => findChain(plain);
   let firstWallet: WalletClient | undefined;
 
   async function withChain<Config extends { chain?: Chain | undefined }>(

@@ -13,6 +13,7 @@ export function keepIgnitionJournal({
 }: HardhatRuntimeEnvironment): void {
   const network = config.networks[globalOptions.network ?? "default"];
   if (network?.type !== "edr-simulated" || network.tempo?.stateFile === undefined) return;
+  if (network.tempo.settings.discardChanges) return;
   const deploy = tasks.rootTasks.get("ignition")?.subtasks.get("deploy");
   if (deploy === undefined) return;
   const run = deploy.run.bind(deploy);
