@@ -20,6 +20,7 @@ export function attachHelpers(
   const client = createTempoClient({
     provider,
     hardfork,
+    inProcess: connection.networkConfig.type !== "http",
     getArtifacts: () => readArtifacts(context),
     getPrivateKeys: () => privateKeysOf(connection.networkConfig.accounts),
   });
