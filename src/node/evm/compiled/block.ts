@@ -30,6 +30,11 @@ export class Block {
   #staticGas = 0;
   #memoryReserved = 0n;
 
+  /** How many stack slots are in locals. Each exit may have to write them all back. */
+  get slotCount(): number {
+    return this.#slots.size;
+  }
+
   /** Accounts for an instruction's static gas and its demands on the stack. */
   begin({ gas, inputs, outputs }: Opcode): void {
     this.#staticGas += gas;

@@ -11,6 +11,8 @@ import type { Word } from "./words.ts";
 
 /** Keeps each translation to about a millisecond, and the stack within a block's reach. */
 const MAX_INSTRUCTIONS = 400;
+/** Stops a loop that grows the stack from being unrolled with ever longer exits. */
+const MAX_SLOTS = 48;
 
 /**
  * The likely path from one hot instruction, as a single function. It goes through every jump whose
@@ -43,7 +45,7 @@ export class Trace {
   #extend(pc: number): number | undefined {
     const byte = this.#program.code[pc] ?? 0;
     const generate = this.#generatorAt(pc, byte);
-    const isFull = this.path.length === MAX_INSTRUCTIONS;
+    const isFull = this.path.length === MAX_INSTRUCTIONS || this.#block.slotCount > MAX_SLOTS;
     if (generate === undefined || isFull || (byte === JUMPDEST && this.#closesLoop(pc))) {
       return this.#end(BigInt(pc));
     }
