@@ -7,6 +7,8 @@ import { configVariable } from "hardhat/config";
 import { mnemonicToAccount, privateKeyToAddress } from "viem/accounts";
 
 import hardhatTempo from "../../src/index.ts";
+import { startAnvil } from "../support/anvil.ts";
+import { createProject } from "../support/hardhat.ts";
 import { capture, createRuntime } from "../support/runtime.ts";
 
 const KEYCHAIN = "0xaaaaaaaa00000000000000000000000000000000";
@@ -262,5 +264,52 @@ describe("other plugins and networks", () => {
       new Set(["eth_chainId", "hardhat_metadata", "anvil_nodeInfo"]),
     );
     await assert.rejects(tempo.getHardfork(), /not a Tempo chain/);
+  });
+
+  it("gives hardhat-viem Tempo's chain config on an anvil that runs Tempo", async (t) => {
+    const anvil = await startAnvil({ hardfork: "T3" });
+    t.after(() => anvil.stop());
+    const { network } = await createRuntime({
+      networks: {
+        found: { type: "http", url: anvil.url },
+        denied: { type: "http", url: anvil.url, tempo: false },
+      },
+    });
+    const [found, denied] = [await network.create("found"), await network.create("denied")];
+    assert.equal((await found.viem.getPublicClient()).chain.hardfork, "t3");
+    assert.equal((await denied.viem.getPublicClient()).chain.hardfork, undefined);
+    assert.equal(denied.keychain, undefined);
+  });
+
+  it("forks from a URL in a configuration variable, at the hardfork that it finds", async (t) => {
+    const project = createProject(undefined);
+    t.after(project.remove);
+    const remote = { type: "edr-simulated", chainId: 4217, tempo: { hardfork: "T9" } };
+    const { network } = await createRuntime({ networks: { remote } }, { root: project.path });
+    const server = await network.createServer("remote", "127.0.0.1", 0);
+    process.env.TEST_FORK_URL = `http://127.0.0.1:${(await server.listen()).port}`;
+
+    const forking = { url: configVariable("TEST_FORK_URL"), blockNumber: 0 };
+    const fork = await network.create({ override: { forking } });
+    t.after(() => fork.close().then(server.close));
+
+    const metadata = await fork.provider.request({ method: "hardhat_metadata" });
+    assert.deepEqual([metadata.chainId, metadata.forkedNetwork.chainId], [31337, 4217]);
+    assert.equal(fork.tempo.hardfork, "T9");
+  });
+
+  it("keeps the sandbox's chain, except what a connection with discardChanges did", async (t) => {
+    const project = createProject(undefined);
+    t.after(project.remove);
+    const { network } = await createRuntime({}, { root: project.path });
+    const mineOne = async (tempo) => {
+      const connection = await network.create({ network: "tempoSandbox", override: { tempo } });
+      await connection.provider.request({ method: "evm_mine" });
+      const height = await connection.provider.request({ method: "eth_blockNumber" });
+      await connection.close();
+      return height;
+    };
+    const heights = [await mineOne({}), await mineOne({ discardChanges: true }), await mineOne({})];
+    assert.deepEqual(heights, ["0x1", "0x2", "0x2"]);
   });
 });

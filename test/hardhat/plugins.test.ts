@@ -185,6 +185,12 @@ for (const order of ["before", "after"]) {
         await assert.rejects(ignition.deploy(callModule(twin.address, 1n)));
       });
       assert.deepEqual([await counter.read.count(), await twin.read.count()], [7n, 5n]);
+
+      // A key may not create a contract itself, but it may call CreateX.
+      create2.strategyConfig.salt = `0x${"22".repeat(32)}`;
+      const unscoped = await keychain.authorize();
+      const keyed = await keychain.as(unscoped, () => ignition.deploy(counterModule, create2));
+      assert.equal(await keyed.counter.read.count(), 5n);
     });
   });
 

@@ -1,14 +1,18 @@
 import { styleText } from "node:util";
 
 import type { TempoNode } from "../../node/rpc/provider.ts";
+import { GENESIS_TOKENS } from "../../protocol/addresses.ts";
 import { type Hex, hexToBytes } from "../../protocol/bytes.ts";
 import { formatAmount, formatCount } from "../../protocol/format.ts";
+import { SYSTEM_PRECOMPILES } from "../../protocol/system-precompiles.ts";
 import type { CallJson, ReceiptJson, TransactionJson } from "../network/wire.ts";
 import { describeCall, precompileName } from "../solidity/callee.ts";
 import type { Project } from "../solidity/project.ts";
 
 /** Gas is priced in 10^-18 USD, and a token's unit is 10^-6. */
 const PRICE_SCALE = 10n ** 12n;
+
+const WELL_KNOWN = new Set([...SYSTEM_PRECOMPILES.keys(), ...Object.values(GENESIS_TOKENS)]);
 
 type Row = [label: string, text: string];
 
@@ -35,9 +39,11 @@ export async function describeTransaction(
       { address: to ?? undefined, input: hexToBytes(input), code },
       project,
     );
-    const target = to ?? (failure === undefined ? receipt.contractAddress : null);
     const label = calls.length === 1 ? "Call" : `Call ${index + 1}`;
-    return [label, target === null || call.startsWith(target) ? call : `${call} at ${target}`];
+    // A precompile's name says where it is, and an unknown contract is named by its address.
+    const address = to ?? (failure === undefined ? receipt.contractAddress : null);
+    const said = address === null || call.startsWith(address) || WELL_KNOWN.has(address);
+    return [label, said ? call : `${call} at ${address}`];
   };
   const rows: Row[] = [
     ["Transaction", hash],

@@ -9,6 +9,12 @@ const READERS = ["getTransaction", "getBlock"] as const;
 /** hardhat-ethers is optional, so its types are not imported. */
 type EthersProvider = Record<(typeof READERS)[number], (...args: unknown[]) => Promise<unknown>>;
 
+interface ParseError {
+  code?: unknown;
+  argument?: unknown;
+  value?: { type?: unknown };
+}
+
 /**
  * Lets `connection.ethers` read Tempo transactions, whose shape its parser refuses. The wire keeps
  * that shape, and what ethers can parse never comes this way.
@@ -33,10 +39,10 @@ export function adaptEthers(connection: NetworkConnection<string> & { ethers: un
   }
 }
 
-/** ethers puts what it could not parse on its error. */
+/** ethers stumbles over the missing `value`, or else over the nested `signature`. */
 function isAboutTempoTransaction(error: unknown): boolean {
-  const { code, value } = error as { code?: unknown; value?: { type?: unknown } };
-  return code === "BAD_DATA" && value?.type === "0x76";
+  const { code, argument, value } = error as ParseError;
+  return code === "BAD_DATA" ? value?.type === "0x76" : argument === "signature";
 }
 
 function translate(method: string, result: unknown): unknown {
