@@ -94,6 +94,9 @@ describe("on anvil at T3", () => {
       feeToken: token.address,
     });
     await expect(receipt).toChangeTokenBalance("ACME", merchant, 1n);
+    const run = () => token.write.transfer([merchant, 4n]);
+    const { limits } = await keychain.suggest(run, { sponsor: true });
+    assert.deepEqual(limits, [{ token: token.address, limit: 4n }]);
   });
 
   it("an expired key's scopes are read from Tempo's own storage", async () => {

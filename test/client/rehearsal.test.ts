@@ -34,7 +34,7 @@ describe("as", () => {
         token: ALPHA,
       });
       await expect(usd.estimateGas.transfer([stranger, 1n])).toBeCallNotAllowed({ address: ALPHA });
-      await expect(usd.simulate.transfer([stranger, 1n], { account: owner })).toBeCallNotAllowed();
+      await expect(usd.simulate.transfer([stranger, 1n])).toBeCallNotAllowed();
       await usd.write.transfer([stranger, 1n], { account: accounts[1] });
       const signedByOwner = (to) => usd.write.transfer([to, 1n], { account: devAccount(0) });
       await expect(signedByOwner(stranger)).toBeCallNotAllowed();

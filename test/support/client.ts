@@ -71,3 +71,9 @@ export async function connectTo(provider, options = {}) {
 export function startClient(nodeOptions = {}, options = {}) {
   return connectTo(createTempoNode(nodeOptions), { inProcess: true, ...options });
 }
+
+export const daily = { token: "AlphaUSD", limit: "100", period: "1d" };
+export const toMerchant = { address: "alphausd", selector: "transfer", recipients: [merchant] };
+export const pay = async (tempo, key, amount = 1n, token = "AlphaUSD") =>
+  (await tempo.getToken(token, { key })).write.transfer([merchant, amount]);
+export const received = async (tempo) => (await tempo.getToken(ALPHA)).read.balanceOf([merchant]);

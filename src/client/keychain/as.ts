@@ -52,7 +52,9 @@ async function routeThrough(session: Session, key: AccessKey): Promise<Route> {
     if (method === "eth_getTransactionByHash") return withTopLevelCall(await next(request));
     const [first, ...rest]: unknown[] = Array.isArray(request.params) ? request.params : [];
     const transaction = await transactionIn(method, first);
-    const from = transaction?.from ?? (method === "eth_call" ? undefined : defaultSender);
+    // A call of mere bytecode, without a sender, is how libraries bundle reads.
+    const isDeployless = method === "eth_call" && !transaction?.to && !transaction?.calls;
+    const from = transaction?.from ?? (isDeployless ? undefined : defaultSender);
     if (transaction === undefined || transaction.keyId || from?.toLowerCase() !== key.owner) {
       return next(request);
     }
@@ -75,7 +77,11 @@ async function routeThrough(session: Session, key: AccessKey): Promise<Route> {
     } catch (error) {
       // Reading needs no key, so a view must not fail for being outside the key's scopes.
       const isKeyFailure = failureOf(error)?.kind === "rejection" || isScopeFailure(error);
-      if (method === "eth_call" && isKeyFailure && (await isRead(session, transaction))) {
+      if (
+        method === "eth_call" &&
+        isKeyFailure &&
+        (await isRead(session, key.owner, transaction))
+      ) {
         return next(request);
       }
       throw error;

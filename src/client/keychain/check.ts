@@ -1,4 +1,5 @@
 import type { Hex } from "viem";
+import { feeFor } from "../../protocol/fee.ts";
 import { formatTime } from "../../protocol/format.ts";
 import type { KeyDefaults } from "../connection/chain.ts";
 import { tipTime } from "../connection/node-info.ts";
@@ -7,7 +8,7 @@ import type { CheckResult } from "../types/reports.ts";
 import type { Call, KeyInput } from "../types/values.ts";
 import { resolveCalls } from "../values/call.ts";
 import type { Debit } from "./debits.ts";
-import { feeFor, feeTokenOf, resolvePayingKey } from "./fees.ts";
+import { feeTokenOf, resolvePayingKey } from "./fees.ts";
 import { explainFailure, limitRefusal, type Refusal } from "./refusals.ts";
 import { keyFields, requireKeySimulation, runWithFee } from "./simulate.ts";
 import { describeStatus } from "./state.ts";

@@ -89,8 +89,3 @@ export async function feeTokenOf(
     PATH_USD
   );
 }
-
-/** A price is in 10^-18 USD for each unit of gas, and a fee in 10^-6 USD, rounded up. */
-export function feeFor(gas: bigint, price: bigint): bigint {
-  return (gas * price + 10n ** 12n - 1n) / 10n ** 12n;
-}

@@ -1,7 +1,9 @@
-import { concat, pad, type Hex } from "viem";
+import { concat, pad, type Address, type Hex } from "viem";
+import { precompileAbi } from "../../protocol/abis/index.ts";
 import { callsOf, type RpcTransaction } from "../connection/receipts.ts";
 import type { Session } from "../connection/session.ts";
 import { rpcErrorOf } from "../errors.ts";
+import type { Call } from "../types/values.ts";
 import { functionFor, isReadOnly } from "../values/selector.ts";
 import { contractAt } from "../values/target.ts";
 
@@ -15,14 +17,22 @@ const STATIC_PROBE = concat([
   "0x5f5260205ff3", // mstore(0, success) return(0, 32)
 ]);
 
-/** Whether an `eth_call` only reads: by the function's ABI, or else by trying it as a static call. */
-export async function isRead(session: Session, request: RpcTransaction): Promise<boolean> {
+/** Whether an `eth_call` only reads: it works as a static call, or its ABI calls it a view. */
+export async function isRead(
+  session: Session,
+  from: Address,
+  request: RpcTransaction,
+): Promise<boolean> {
   const [call, ...more] = callsOf(request);
-  if (call?.to === undefined || more.length > 0 || request.from === undefined) return false;
-  const item = functionFor((await contractAt(session, call.to))?.abi, call.data);
-  if (item !== undefined) return isReadOnly(item);
-  // The probe stands in for the sender's code, so that the target sees the same caller.
-  const { from } = request;
+  if (call?.to === undefined || more.length > 0) return false;
+  const { to, data } = call;
+  if (!precompileAbi(to) && (await worksStatically(session, from, { to, data }))) return true;
+  const item = functionFor((await contractAt(session, to))?.abi, data);
+  return item !== undefined && isReadOnly(item);
+}
+
+/** The probe stands in for the sender's code, so that the target sees the same caller. */
+async function worksStatically(session: Session, from: Address, call: Call): Promise<boolean> {
   const probe = { from, to: from, data: concat([pad(call.to), call.data]) };
   try {
     const overrides = { [from]: { code: STATIC_PROBE } };

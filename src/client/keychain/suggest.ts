@@ -1,6 +1,7 @@
 import type { Address, Hash, Hex } from "viem";
 import { ACCOUNT_KEYCHAIN, hasTokenPrefix, PATH_USD } from "../../protocol/addresses.ts";
 import { lowerCase, MAX_UINT128 } from "../../protocol/bytes.ts";
+import { feeFor } from "../../protocol/fee.ts";
 import {
   callsOf,
   getReceipt,
@@ -19,7 +20,6 @@ import type { Call, Limit, Scope } from "../types/values.ts";
 import { parseFields } from "../values/fields.ts";
 import { firstUsdToken } from "../values/token.ts";
 import { countedCustodians, debitsOf, totalsOf, type Debit } from "./debits.ts";
-import { feeFor } from "./fees.ts";
 import { requireRule } from "./grant.ts";
 import { mergeScopes, scopeFor } from "./scopes.ts";
 

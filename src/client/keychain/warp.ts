@@ -9,8 +9,10 @@ import type { KeyInput, TokenInput } from "../types/values.ts";
 import { parseFields, show } from "../values/fields.ts";
 import { parseKey } from "../values/key.ts";
 import { resolveToken } from "../values/token.ts";
+import { resolvePayingKey } from "./fees.ts";
 import { getKey, readLimit } from "./read.ts";
 import { describeStatus, readKeyState, type KeyState } from "./state.ts";
+import { readTerms } from "./terms.ts";
 
 export async function warpPastPeriod(
   session: Session,
@@ -64,7 +66,8 @@ async function periodicLimits(
 /** An expired key is past its expiry already, and nothing is mined for it. */
 export async function warpPastExpiry(session: Session, input: KeyInput): Promise<bigint> {
   await requireLocalChain(session, "keychain.warpPastExpiry");
-  const key = await readKeyState(session, parseKey(input));
+  const { key: reference, defaults } = await resolvePayingKey(session, input);
+  const key = await readTerms(session, reference, await defaults.pendingGrant());
   if (key.expiry === 0n) {
     throw new TempoClientError(`${describeStatus(key)}, so it has no expiry to warp past.`);
   }

@@ -34,6 +34,7 @@ export interface Refused {
 /** The refusal, or undefined after a success. Any other failure is thrown. */
 export async function refusalOf(subject: Settled, hints: unknown[]): Promise<Refused | undefined> {
   if ("value" in subject) {
+    if (isRecord(subject.value) && subject.value.status === "success") return undefined;
     const hash = hashOf(subject.value);
     return hash && minedRefusal(await findReceipt(hash, hints));
   }
