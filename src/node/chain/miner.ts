@@ -4,7 +4,7 @@ import type { SignedTransaction } from "../transaction/types.ts";
 import { nextBaseFee } from "./base-fee.ts";
 import { BlockBuilder } from "./block-builder.ts";
 import type { Chain } from "./chain.ts";
-import { clockAt, requireRepresentable } from "./clock.ts";
+import { clockAt, nextBlockMillis, requireRepresentable } from "./clock.ts";
 import { invalidInput } from "./errors.ts";
 import type { ExecutionFailure } from "./failure.ts";
 import type { RunWatcher } from "./hooks.ts";
@@ -68,7 +68,7 @@ export async function mineBlocks(chain: Chain, count: number, interval: bigint):
   const last = chain.blocks.head.number + count;
   if (last > MAX_BLOCK_NUMBER) throw tooManyBlocks();
   if (count === 0) return;
-  await mineBlock(chain);
+  await mineBlock(chain, firstOfSeries(chain, interval));
   if (count === 1) return;
 
   const step = interval * 1000n;
@@ -103,6 +103,16 @@ async function takeFromPool(chain: Chain, builder: BlockBuilder, mined: Mined): 
     taken.push(transaction.hash);
   });
   chain.pool = chain.pool.without(taken, evictions);
+}
+
+/** Tests call `mine()` to make the present second past, so it leaves that second unless told not to. */
+function firstOfSeries(chain: Chain, interval: bigint): BlockHeader {
+  const header = chain.nextHeader();
+  const { clock } = chain.upcoming;
+  if (interval === 0n || clock.pinned !== undefined) return header;
+  const timestampMillis = nextBlockMillis(clock, chain.blocks.head, false);
+  requireRepresentable(timestampMillis);
+  return { ...header, timestampMillis };
 }
 
 /** The last block, from `header` on, that is sure to be empty and to have the same base fee. */
