@@ -59,7 +59,10 @@ export interface TempoNodeOptions {
   readonly transactionGasCap?: number | bigint | false | undefined;
   /** Base fee of the genesis block, in 10^-18 USD. It stays before T7; later it widens the bounds. */
   readonly initialBaseFeePerGas?: number | bigint | undefined;
-  /** Whether a send throws when its transaction is mined at once and fails. Default: true. */
+  /**
+   * Whether a send throws when its transaction is mined at once and fails. By default it does,
+   * except for `eth_sendRawTransactionSync`, which returns the failed receipt as Tempo does.
+   */
   readonly throwOnTransactionFailures?: boolean | undefined;
   /** Whether a failing `eth_call` throws, or returns the revert data. Default: true. */
   readonly throwOnCallFailures?: boolean | undefined;

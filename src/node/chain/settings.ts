@@ -53,6 +53,8 @@ export interface Settings {
   readonly transactionGasCap: number;
   readonly initialBaseFee: bigint | undefined;
   readonly throwOnTransactionFailures: boolean;
+  /** A sync send's receipt already tells of a failure, and Tempo's clients expect to get it. */
+  readonly throwOnSyncFailures: boolean;
   readonly throwOnCallFailures: boolean;
   readonly allowUnlimitedContractSize: boolean;
   readonly interpreter: "compiled" | "reference" | undefined;
@@ -97,6 +99,7 @@ const settings: Reader<Settings> = optionsOf((option) => {
   const chosen = option("hardfork", hardfork);
   const chainId = option("chainId", positive) ?? DEFAULT_CHAIN_ID;
   const miningOptions = option("mining", mining);
+  const throwOnFailures = option("throwOnTransactionFailures", boolean);
   return {
     rules: rulesFor(chosen ?? DEFAULT_HARDFORK),
     hardforkChosen: chosen !== undefined,
@@ -116,7 +119,8 @@ const settings: Reader<Settings> = optionsOf((option) => {
     blockGasLimit: option("blockGasLimit", gasLimit) ?? DEFAULT_BLOCK_GAS_LIMIT,
     transactionGasCap: option("transactionGasCap", gasLimit) ?? TRANSACTION_GAS_CAP,
     initialBaseFee: option("initialBaseFeePerGas", uint64),
-    throwOnTransactionFailures: option("throwOnTransactionFailures", boolean) ?? true,
+    throwOnTransactionFailures: throwOnFailures ?? true,
+    throwOnSyncFailures: throwOnFailures ?? false,
     throwOnCallFailures: option("throwOnCallFailures", boolean) ?? true,
     allowUnlimitedContractSize: option("allowUnlimitedContractSize", boolean) ?? false,
     interpreter: option("interpreter", oneOf("compiled", "reference")),

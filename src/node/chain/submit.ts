@@ -7,14 +7,19 @@ import { requireFitsEmptyBlock } from "./lanes.ts";
 import { addToBlock, mineDue, openBlock, watchTransaction } from "./miner.ts";
 import { admitAndRun, admitToPool } from "./run.ts";
 
-/** Takes a transaction, and mines it if automining is on and it is due. A refusal changes nothing. */
-export async function submit(chain: Chain, transaction: SignedTransaction): Promise<void> {
+/**
+ * Takes a transaction, and mines it if automining is on and it is due. A refusal is thrown and
+ * changes nothing; the failure of a mined transaction is returned.
+ */
+export async function submit(
+  chain: Chain,
+  transaction: SignedTransaction,
+): Promise<ExecutionFailure | undefined> {
   const builder = openBlock(chain);
   requireFitsEmptyBlock(transaction, builder.header, chain.settings);
   chain.defer(() => chain.events.emit("accepted", transaction));
   const send = chain.automine && chain.pool.isEmpty ? mineAlone : sendThroughPool;
-  const failure = await send(chain, builder, transaction);
-  if (failure !== undefined && chain.settings.throwOnTransactionFailures) throw failure;
+  return send(chain, builder, transaction);
 }
 
 /** The usual case, in which one run is both the pool's check and the block's execution. */

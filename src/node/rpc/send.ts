@@ -13,9 +13,14 @@ import { Later, type Methods } from "./method.ts";
 import { transactionRequest } from "./read-request.ts";
 import { envelopeJson } from "./transaction-json.ts";
 
-async function sendRaw(chain: Chain, raw: Uint8Array): Promise<Hex> {
+async function sendRaw(
+  chain: Chain,
+  raw: Uint8Array,
+  throwOnFailure = chain.settings.throwOnTransactionFailures,
+): Promise<Hex> {
   const transaction = decodeTransaction(raw, chain.accounts);
-  await submit(chain, transaction);
+  const failure = await submit(chain, transaction);
+  if (failure !== undefined && throwOnFailure) throw failure;
   return transaction.hash;
 }
 
@@ -29,7 +34,11 @@ export const sendMethods: Methods = {
   /** EIP-7966. As on the node, a timeout can shorten the wait but not lengthen it. */
   async eth_sendRawTransactionSync({ chain }, [raw, timeout]) {
     const wanted = optional(count)(timeout, "timeout") || SYNC_SEND_TIMEOUT_MS;
-    const hash = await sendRaw(chain, bytes(raw, "transaction"));
+    const hash = await sendRaw(
+      chain,
+      bytes(raw, "transaction"),
+      chain.settings.throwOnSyncFailures,
+    );
     const millis = Math.min(wanted, SYNC_SEND_TIMEOUT_MS);
     return receiptOf(chain, hash) ?? new Later(waitForReceipt(chain, hash, millis));
   },

@@ -128,7 +128,24 @@ describe("hardhat_mine", () => {
     const { rpc, sendSigned, receipt } = startChain(MANUAL);
     const hash = await sendSigned({ validAfter: START / 1000 + 100 });
     await rpc("hardhat_mine", 1_000_000);
-    assert.equal(Number((await receipt(hash)).blockNumber), 101);
+    assert.equal(Number((await receipt(hash)).blockNumber), 100);
+  });
+
+  it("leaves the present second, unless the interval is zero or the time is pinned", async (t) => {
+    const tick = stopTime(t);
+    const { rpc, time, send } = startChain();
+    await send(transferCall());
+    await rpc("hardhat_mine", "0x1", "0x0");
+    assert.equal(await time(), START / 1000);
+    await rpc("hardhat_mine");
+    assert.equal(await time(), START / 1000 + 1);
+    tick(5000);
+    assert.equal(await time("pending"), START / 1000 + 5);
+
+    await send(transferCall());
+    await rpc("evm_setNextBlockTimestamp", await time());
+    await rpc("hardhat_mine");
+    assert.equal(await time(), START / 1000 + 5);
   });
 });
 
@@ -266,6 +283,14 @@ describe("eth_sendRawTransactionSync", () => {
     const waiting = rpc("eth_sendRawTransactionSync", await signTransfer());
     await rpc("evm_mine");
     assert.equal((await waiting).blockNumber, "0x1");
+  });
+
+  it("returns the receipt of a failure, and throws only if told to", async () => {
+    const raw = await signTransfer({ calls: [transferCall(BOB, maxUint256)] });
+    assert.equal((await startChain().rpc("eth_sendRawTransactionSync", raw)).status, "0x0");
+    await assert.rejects(startChain().rpc("eth_sendRawTransaction", raw), { code: 3 });
+    const strict = startChain({ throwOnTransactionFailures: true });
+    await assert.rejects(strict.rpc("eth_sendRawTransactionSync", raw), { code: 3 });
   });
 
   it("ends when its time is up, its transaction is dropped or the node closes", async (t) => {

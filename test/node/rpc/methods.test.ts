@@ -221,7 +221,7 @@ describe("estimates and fills", () => {
 
 describe("failures", () => {
   it("throws a mined revert with its data and hash, and keeps the block", async () => {
-    const { rpc, receipt } = startChain();
+    const { rpc, receipt } = startChain({ throwOnTransactionFailures: true });
     for (const [nonce, method] of [
       "eth_sendRawTransaction",
       "eth_sendRawTransactionSync",
