@@ -2,7 +2,9 @@
 // passes through them, and loading one would be a large part of the node's start-up time.
 import { inspect } from "node:util";
 import { type Address, type Hex, hexToBytes, isHex, lowerCase } from "../../protocol/bytes.ts";
+import { formatCount } from "../../protocol/format.ts";
 import { invalidParams, type RpcError } from "./errors.ts";
+import { MAX_PARAMETER_BYTES, MAX_PARAMETER_ITEMS } from "./limits.ts";
 
 /** Checks and converts a value; `field` names it in the error. */
 export type Reader<T> = (value: unknown, field: string) => T;
@@ -22,6 +24,13 @@ export function badValue(field: string, expected: string, value: unknown): RpcEr
   if (value === undefined) return invalidParams(`Missing ${field}: expected ${expected}.`);
   const shown = inspect(value, { depth: 0, maxArrayLength: 4, maxStringLength: SHOWN_LENGTH });
   return invalidParams(`Invalid ${field}: expected ${expected}, got ${shown}.`);
+}
+
+function requireAtMost(most: number, found: number, unit: string, field: string): void {
+  if (found <= most) return;
+  throw invalidParams(
+    `Invalid ${field}: it has ${formatCount(found)} ${unit}, and the limit is ${formatCount(most)}.`,
+  );
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -58,8 +67,9 @@ export const address: Reader<Address> = fixedHex(20, "an address (20 bytes of he
 export const hash: Reader<Hex> = fixedHex(32);
 
 export const bytes: Reader<Uint8Array> = (value, field) => {
-  if (isHex(value)) return hexToBytes(value);
-  throw badValue(field, "0x and an even number of hex digits", value);
+  if (!isHex(value)) throw badValue(field, "0x and an even number of hex digits", value);
+  requireAtMost(MAX_PARAMETER_BYTES, value.length / 2 - 1, "bytes", field);
+  return hexToBytes(value);
 };
 
 export const boolean: Reader<boolean> = (value, field) => {
@@ -75,9 +85,10 @@ export function oneOf<const T extends string>(...choices: readonly T[]): Reader<
   };
 }
 
-export function listOf<T>(read: Reader<T>): Reader<T[]> {
+export function listOf<T>(read: Reader<T>, most = MAX_PARAMETER_ITEMS): Reader<T[]> {
   return (value, field) => {
     if (!Array.isArray(value)) throw badValue(field, "an array", value);
+    requireAtMost(most, value.length, "items", field);
     return Array.from(value, (item, index) => read(item, `${field}[${index}]`));
   };
 }
@@ -111,7 +122,9 @@ export function mapOf<K, V>(readKey: Reader<K>, readValue: Reader<V>): Reader<Ma
       readKey(name, `key of ${field}`),
       fields.required(name, readValue),
     ];
-    return new Map(fields.names.map(entryOf));
+    const { names } = fields;
+    requireAtMost(MAX_PARAMETER_ITEMS, names.length, "entries", field);
+    return new Map(names.map(entryOf));
   });
 }
 

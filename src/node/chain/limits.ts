@@ -19,8 +19,26 @@ export const MAX_FILTER_BACKLOG = 100_000;
 /** Blocks in one `eth_feeHistory`. */
 export const MAX_FEE_HISTORY_BLOCKS = 1_024;
 
+/** Reward percentiles in one `eth_feeHistory`. */
+export const MAX_PERCENTILES = 1_000;
+
+/** Filters and subscriptions that are open at once. */
+export const MAX_FEEDS = 10_000;
+
+/** Bytes in one parameter: as hex, more than the 15 MB request that Tempo's node takes. */
+export const MAX_PARAMETER_BYTES = 8 * 2 ** 20;
+
+/** Items of one list or map in a parameter. */
+export const MAX_PARAMETER_ITEMS = 100_000;
+
 /** Blocks in one `eth_simulateV1`. */
 export const MAX_SIMULATED_BLOCKS = 256;
+
+/** Gas that the calls of one `eth_simulateV1` may use together: one full Tempo block. */
+export const MAX_SIMULATED_GAS = 500_000_000;
+
+/** Logs that they may emit together. */
+export const MAX_SIMULATED_LOGS = 200_000;
 
 /** How long `eth_sendRawTransactionSync` waits for a transaction that cannot be mined at once. */
 export const SYNC_SEND_TIMEOUT_MS = 30_000;

@@ -1,4 +1,5 @@
 // Which waiting transactions a block takes, and in which order.
+import { LimitExceeded } from "../state/limit-exceeded.ts";
 import { Rejection } from "../transaction/rejection.ts";
 import { EXPIRING_NONCE_KEY, type SignedTransaction } from "../transaction/types.ts";
 import type { BlockBuilder } from "./block-builder.ts";
@@ -35,8 +36,7 @@ export async function fillFromPool(
       requireFitsEmptyBlock(transaction, builder.header, chain.settings);
       if (!mustWait(chain, builder, transaction)) await include(transaction);
     } catch (error) {
-      if (!(error instanceof Rejection)) throw error;
-      evictions.push({ hash: transaction.hash, rejection: error });
+      evictions.push({ hash: transaction.hash, rejection: rejectionFor(error) });
     }
 
     // A successor is looked at even if it cannot run yet, since it may have expired.
@@ -46,6 +46,18 @@ export async function fillFromPool(
     }
   }
   return evictions;
+}
+
+/** A transaction that is too much for this node must leave too, or it would fail every block. */
+function rejectionFor(error: unknown): Rejection {
+  if (error instanceof Rejection) return error;
+  if (!(error instanceof LimitExceeded)) throw error;
+  return new Rejection({
+    reason: error.name,
+    code: error.code,
+    text: error.message,
+    explanation: "",
+  });
 }
 
 /** An expired transaction never waits: running it yields the rejection that evicts it. */

@@ -1,5 +1,7 @@
 // Several calls over several blocks, each on the state that the ones before it left.
 import { ZERO_HASH } from "../../protocol/bytes.ts";
+import { formatCount } from "../../protocol/format.ts";
+import { LimitExceeded } from "../state/limit-exceeded.ts";
 import { WorldState } from "../state/world-state.ts";
 import type { Outcome } from "../transaction/execute.ts";
 import type { SignedTransaction, TransactionRequest } from "../transaction/types.ts";
@@ -8,7 +10,12 @@ import { BlockBuilder } from "./block-builder.ts";
 import type { Chain } from "./chain.ts";
 import { RpcError } from "./errors.ts";
 import { unsignedEnvelope } from "./fill.ts";
-import { CALL_GAS_LIMIT, MAX_SIMULATED_BLOCKS } from "./limits.ts";
+import {
+  CALL_GAS_LIMIT,
+  MAX_SIMULATED_BLOCKS,
+  MAX_SIMULATED_GAS,
+  MAX_SIMULATED_LOGS,
+} from "./limits.ts";
 import { type BlockOverrides, overrideView, type StateOverrides } from "./overrides.ts";
 import { type BlockHeader, type BlockRecord, timestampOf } from "./records.ts";
 import { run, simulated } from "./run.ts";
@@ -43,6 +50,7 @@ export async function simulateBlocks(
   validation: boolean,
 ): Promise<SimulatedBlock[]> {
   const results: SimulatedBlock[] = [];
+  const total = { gas: 0, logs: 0 };
   let parent = base;
   let state = chain.stateAfter(base);
   for (const plan of withGapsFilled(plans, base.number)) {
@@ -54,12 +62,25 @@ export async function simulateBlocks(
     }
     const builder = new BlockBuilder(view.header, new WorldState(view.state), chain.settings);
     const runs = [];
-    for (const request of plan.calls) runs.push(await runCall(chain, builder, request, validation));
+    for (const request of plan.calls) {
+      const done = await runCall(chain, builder, request, validation);
+      countTowards(total, done.outcome);
+      runs.push(done);
+    }
     parent = builder.seal();
     state = builder.state;
     results.push({ block: parent, runs });
   }
   return results;
+}
+
+function countTowards(total: { gas: number; logs: number }, { gasUsed, logs }: Outcome): void {
+  total.gas += gasUsed;
+  total.logs += logs.length;
+  if (total.gas <= MAX_SIMULATED_GAS && total.logs <= MAX_SIMULATED_LOGS) return;
+  throw new LimitExceeded(
+    `One simulation may use ${formatCount(MAX_SIMULATED_GAS)} gas and emit ${formatCount(MAX_SIMULATED_LOGS)} logs, and this one has reached ${formatCount(total.gas)} and ${formatCount(total.logs)}. Split it.`,
+  );
 }
 
 async function runCall(

@@ -15,6 +15,7 @@ import { keccakHex } from "../../protocol/keccak.ts";
 import type { Precompile } from "../precompiles/define.ts";
 import { callPrecompile } from "../precompiles/dispatch.ts";
 import { precompileAt } from "../precompiles/registry.ts";
+import { LimitExceeded } from "../state/limit-exceeded.ts";
 import { type Account, EMPTY_ACCOUNT } from "../state/reader.ts";
 import { delegateOf, moveBalance, noteCreation } from "./accounts.ts";
 import { ethereumPrecompileAt, runEthereumPrecompile } from "./ethereum-precompiles/index.ts";
@@ -32,6 +33,14 @@ import type { EvmEnvironment, EvmOptions, FrameInfo, HaltReason, Result } from "
 
 const MAX_DEPTH = 1024;
 
+/** Gas pays for memory once, however often it is handed to another frame, and each time is a copy. */
+const MAX_BYTES_PASSED = 512 * 2 ** 20;
+/** What a frame counts as by itself, for those who keep a record of each. */
+const FRAME_BYTES = 128;
+
+/** An explanation gains a clause in each frame that replaces an error, up to about this length. */
+const MAX_CAUSE_LENGTH = 1_000;
+
 // The interpreters keep their frames in one place, which all chains of a process share.
 let lastInLine: Promise<unknown> = Promise.resolve();
 
@@ -46,6 +55,7 @@ export class Execution implements Host {
   readonly env: EvmEnvironment;
   readonly options: EvmOptions;
   readonly #loadInterpreter: () => Promise<Interpreter>;
+  #bytesPassed = 0;
 
   constructor(env: EvmEnvironment, options: EvmOptions, load: () => Promise<Interpreter>) {
     this.env = env;
@@ -139,6 +149,7 @@ export class Execution implements Host {
   ): Promise<Result> {
     const { journal } = this.env;
     const { observer } = this.options;
+    this.#notePassed(FRAME_BYTES + info.input.length);
     observer?.enter?.(info, journal.logs);
     const checkpoint = journal.checkpoint();
     let result: Result;
@@ -149,7 +160,16 @@ export class Execution implements Host {
     }
     if (result.status !== "success") journal.revertTo(checkpoint);
     observer?.exit?.(info, result, journal.logs);
+    this.#notePassed(result.output.length);
     return result;
+  }
+
+  #notePassed(bytes: number): void {
+    this.#bytesPassed += bytes;
+    if (this.#bytesPassed <= MAX_BYTES_PASSED) return;
+    throw new LimitExceeded(
+      `The contracts of one call pass each other more than ${MAX_BYTES_PASSED / 2 ** 20} MB, which is all that a local chain copies. Look for an endless loop of calls.`,
+    );
   }
 
   #runPrecompile(info: FrameInfo, precompile: Precompile): Result {
@@ -221,6 +241,7 @@ function resultOf(frame: Frame, { status, output }: Ending): Result {
   // The contract put an error of its own in place of the one that it got.
   const cause = [last.failure?.message, last.explanation].filter(Boolean).join(": ");
   if (cause === "") return reverted;
+  if (cause.length > MAX_CAUSE_LENGTH) return { ...reverted, explanation: cause };
   const explanation = `${describeFrame(frame.info)} reverted after its last call failed: ${cause}`;
   return { ...reverted, explanation };
 }

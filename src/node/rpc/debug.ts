@@ -7,7 +7,7 @@ import type { MinedTransaction, View } from "../chain/records.ts";
 import { decodeMined, viewBefore } from "../chain/replay.ts";
 import { run } from "../chain/run.ts";
 import { findBlock, notFoundHere, requireBlock } from "../chain/views.ts";
-import { createTracer, TraceError } from "../evm/tracers/index.ts";
+import { createTracer, TraceError, type TraceSize } from "../evm/tracers/index.ts";
 import type { Transaction } from "../transaction/types.ts";
 import type { Method, Methods } from "./method.ts";
 import { blockId, blockOverrides, stateOverrides } from "./read-params.ts";
@@ -18,10 +18,10 @@ async function trace(
   { state, header }: View,
   transaction: Transaction,
   options: unknown,
-  simulate: boolean,
+  { simulate, total }: { simulate: boolean; total?: TraceSize | undefined },
 ): Promise<unknown> {
   try {
-    const tracer = createTracer(options);
+    const tracer = createTracer(options, total);
     const view = { state: tracer.watch?.(state) ?? state, header };
     const outcome = await run(chain, view, transaction, { simulate, observer: tracer.observer });
     return tracer.result({
@@ -38,8 +38,16 @@ async function trace(
   }
 }
 
-function traceMined(chain: Chain, mined: MinedTransaction, options: unknown): Promise<unknown> {
-  return trace(chain, viewBefore(chain, mined), decodeMined(mined.record), options, false);
+function traceMined(
+  chain: Chain,
+  mined: MinedTransaction,
+  options: unknown,
+  total?: TraceSize,
+): Promise<unknown> {
+  return trace(chain, viewBefore(chain, mined), decodeMined(mined.record), options, {
+    simulate: false,
+    total,
+  });
 }
 
 const traceBlock: Method = async ({ chain }, [given, options]) => {
@@ -47,10 +55,11 @@ const traceBlock: Method = async ({ chain }, [given, options]) => {
   const id = asked === "pending" ? "latest" : asked;
   const block = (await findBlock(chain, id)) ?? requireBlock(chain, id);
   const traces = [];
+  const total = { bytes: 0 };
   for (const [index, record] of block.transactions.entries()) {
     traces.push({
       txHash: record.hash,
-      result: await traceMined(chain, { block, index, record }, options),
+      result: await traceMined(chain, { block, index, record }, options, total),
     });
   }
   return traces;
@@ -74,7 +83,7 @@ export const debugMethods: Methods = {
       blockOverrides(overrides.blockOverrides, "options.blockOverrides"),
     );
     const { view, transaction } = prepareCall(chain, at, request);
-    return trace(chain, view, transaction, options, true);
+    return trace(chain, view, transaction, options, { simulate: true });
   },
 
   debug_traceBlockByNumber: traceBlock,

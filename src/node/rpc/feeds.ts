@@ -1,7 +1,9 @@
 import { type Hex, toQuantity } from "../../protocol/bytes.ts";
+import { formatCount } from "../../protocol/format.ts";
 import type { Chain } from "../chain/chain.ts";
-import { MAX_FILTER_BACKLOG } from "../chain/limits.ts";
+import { MAX_FEEDS, MAX_FILTER_BACKLOG } from "../chain/limits.ts";
 import type { BlockRecord } from "../chain/records.ts";
+import { LimitExceeded } from "../state/limit-exceeded.ts";
 import type { SignedTransaction } from "../transaction/types.ts";
 import type { LogQuery } from "./log-query.ts";
 import type { SubscriptionMessage } from "./provider.ts";
@@ -37,13 +39,20 @@ export class Feeds {
   }
 
   addFilter(filter: Filter): Hex {
-    this.filters.set(++this.#lastId, filter);
+    this.filters.set(this.#nextId(), filter);
     return toQuantity(this.#lastId);
   }
 
   subscribe(subscription: Subscription): Hex {
-    this.subscriptions.set(++this.#lastId, subscription);
+    this.subscriptions.set(this.#nextId(), subscription);
     return toQuantity(this.#lastId);
+  }
+
+  #nextId(): number {
+    if (this.filters.size + this.subscriptions.size < MAX_FEEDS) return ++this.#lastId;
+    throw new LimitExceeded(
+      `${formatCount(MAX_FEEDS)} filters and subscriptions are open, which is the limit. Close some with eth_uninstallFilter or eth_unsubscribe.`,
+    );
   }
 
   #publish(resultsFor: (subscription: Subscription) => readonly unknown[] | undefined): void {

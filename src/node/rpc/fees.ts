@@ -1,7 +1,7 @@
 import { toQuantity } from "../../protocol/bytes.ts";
 import { nextBaseFee } from "../chain/base-fee.ts";
 import { badValue, count, listOf, optional, type Reader } from "../chain/input.ts";
-import { MAX_FEE_HISTORY_BLOCKS } from "../chain/limits.ts";
+import { MAX_FEE_HISTORY_BLOCKS, MAX_PERCENTILES } from "../chain/limits.ts";
 import type { BlockRecord } from "../chain/records.ts";
 import { requireBlock } from "../chain/views.ts";
 import type { Methods } from "./method.ts";
@@ -13,7 +13,7 @@ const percentile: Reader<number> = (value, field) => {
 };
 
 const percentiles: Reader<number[]> = (value, field) => {
-  const list = listOf(percentile)(value, field);
+  const list = listOf(percentile, MAX_PERCENTILES)(value, field);
   if (list.every((item, i) => item >= (list[i - 1] ?? 0))) return list;
   throw badValue(field, "percentiles in rising order", value);
 };

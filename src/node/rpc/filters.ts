@@ -7,7 +7,7 @@ import { logsOf } from "../chain/logs.ts";
 import { requireBlock } from "../chain/views.ts";
 import { headerJson } from "./block-json.ts";
 import type { Filter, Subscription } from "./feeds.ts";
-import { localLogs, logQuery, queryLogs } from "./log-query.ts";
+import { logQuery, pageOfLogs, queryLogs } from "./log-query.ts";
 import type { Methods } from "./method.ts";
 import { numberOf } from "./read-params.ts";
 import { logJson } from "./receipt-json.ts";
@@ -62,7 +62,10 @@ function poll(chain: Chain, filter: Filter): unknown[] {
   if (filter.kind === "logs") {
     const { query } = filter;
     const from = Math.max(next, numberOf(chain, query.from));
-    return localLogs(chain, query, from, numberOf(chain, query.to));
+    const { logs, fullAt } = pageOfLogs(chain, query, from, numberOf(chain, query.to));
+    // The next poll brings the rest.
+    if (fullAt !== undefined) filter.next = fullAt + 1;
+    return logs;
   }
   const from = Math.max(next, head + 1 - MAX_FILTER_BACKLOG);
   return Array.from({ length: head + 1 - from }, (_, i) => requireBlock(chain, from + i).hash);

@@ -65,29 +65,31 @@ export async function queryLogs(chain: Chain, query: LogQuery): Promise<unknown[
   const from = numberOf(chain, query.from);
   const to = numberOf(chain, query.to);
   const earlier = await remoteLogs(chain, query, from, Math.min(to, chain.blocks.first.number));
-  return earlier.concat(localLogs(chain, query, from, to, MAX_LOG_RESULTS));
+  return earlier.concat(localLogs(chain, query, from, to));
 }
 
 /** As on the node, the limit never cuts a single block. */
-export function localLogs(
+function localLogs(chain: Chain, criteria: LogCriteria, from: number, to: number): unknown[] {
+  const { logs, fullAt } = pageOfLogs(chain, criteria, from, to);
+  if (fullAt === undefined || from === to) return logs;
+  throw invalidParams(
+    `query exceeds max results ${MAX_LOG_RESULTS}, retry with the range ${from}-${Math.max(from, fullAt - 1)}`,
+  );
+}
+
+/** The logs of whole blocks, up to and with the block `fullAt`, which takes them past the limit. */
+export function pageOfLogs(
   chain: Chain,
   criteria: LogCriteria,
   from: number,
   to: number,
-  limit = Infinity,
-): unknown[] {
-  const found: unknown[] = [];
+): { logs: unknown[]; fullAt?: number } {
+  const logs: unknown[] = [];
   for (const block of chain.blocks.withLogs(from, to, criteria)) {
-    const logs = logsOf(block, criteria);
-    if (found.length + logs.length > limit && from !== to) {
-      const last = Math.max(from, block.number - 1);
-      throw invalidParams(
-        `query exceeds max results ${limit}, retry with the range ${from}-${last}`,
-      );
-    }
-    for (const log of logs) found.push(logJson(log));
+    for (const log of logsOf(block, criteria)) logs.push(logJson(log));
+    if (logs.length > MAX_LOG_RESULTS) return { logs, fullAt: block.number };
   }
-  return found;
+  return { logs };
 }
 
 async function remoteLogs(

@@ -1,5 +1,7 @@
 import type { Address } from "../../protocol/bytes.ts";
+import { formatCount } from "../../protocol/format.ts";
 import type { Log } from "../../protocol/log.ts";
+import { LimitExceeded } from "./limit-exceeded.ts";
 import {
   type Account,
   type AccountChange,
@@ -20,6 +22,12 @@ export interface Slot {
 
 type MutableSlot = { -readonly [Field in keyof Slot]: Slot[Field] };
 
+/** Twice what the gas of a call can pay for, so only a raised gas cap reaches it. */
+const MAX_CHANGES = 1_000_000;
+
+/** Hex digits of a log's data that take about as much memory as one change. */
+const DIGITS_PER_CHANGE = 128;
+
 /** All that a transaction has done to one address. */
 class Touched {
   original: Account | undefined;
@@ -38,6 +46,7 @@ export class Journal implements StateReader {
   readonly #touched = new Map<Address, Touched>();
   readonly #logs: Log[] = [];
   readonly #undo: (() => void)[] = [];
+  #changeCount = 0;
 
   constructor(base: StateReader) {
     this.#base = base;
@@ -56,7 +65,7 @@ export class Journal implements StateReader {
     const previous = this.account(address);
     const touched = this.#touch(address);
     touched.account = account;
-    this.#undo.push(() => (touched.account = previous));
+    this.#record(() => (touched.account = previous));
   }
 
   setNonce(address: Address, nonce: bigint): void {
@@ -85,7 +94,7 @@ export class Journal implements StateReader {
     const slot = this.#slot(address, key);
     const previous = slot.value;
     slot.value = value;
-    this.#undo.push(() => (slot.value = previous));
+    this.#record(() => (slot.value = previous));
   }
 
   transient(address: Address, key: bigint): bigint {
@@ -96,7 +105,7 @@ export class Journal implements StateReader {
     const transient = (this.#touch(address).transient ??= new Map());
     const previous = transient.get(key) ?? 0n;
     transient.set(key, value);
-    this.#undo.push(() => transient.set(key, previous));
+    this.#record(() => transient.set(key, previous));
   }
 
   transientKeys(address: Address): bigint[] {
@@ -120,12 +129,15 @@ export class Journal implements StateReader {
 
   addLog(log: Log): void {
     this.#logs.push(log);
-    this.#undo.push(() => this.#logs.pop());
+    this.#record(
+      () => this.#logs.pop(),
+      1 + log.topics.length + log.data.length / DIGITS_PER_CHANGE,
+    );
   }
 
   /** Ties state that is kept elsewhere to this journal's checkpoints. */
   onRevert(undo: () => void): void {
-    this.#undo.push(undo);
+    this.#record(undo);
   }
 
   /** A point to revert to. One that is not needed is simply forgotten. */
@@ -171,6 +183,15 @@ export class Journal implements StateReader {
     return { accounts, slots };
   }
 
+  #record(undo: () => void, weight = 1): void {
+    this.#undo.push(undo);
+    this.#changeCount += weight;
+    if (this.#changeCount <= MAX_CHANGES) return;
+    throw new LimitExceeded(
+      `The transaction makes more than ${formatCount(MAX_CHANGES)} writes, first reads and logs, which is all that a local chain keeps track of. Look for an endless loop, or split the work.`,
+    );
+  }
+
   #touch(address: Address): Touched {
     let touched = this.#touched.get(address);
     if (touched === undefined) this.#touched.set(address, (touched = new Touched()));
@@ -190,7 +211,7 @@ export class Journal implements StateReader {
   #warm(item: { warm: boolean }): boolean {
     if (item.warm) return false;
     item.warm = true;
-    this.#undo.push(() => (item.warm = false));
+    this.#record(() => (item.warm = false));
     return true;
   }
 }

@@ -1,4 +1,5 @@
 import { checked } from "./failures.ts";
+import { requireReadable } from "./length.ts";
 import { dataSlot } from "./mapping.ts";
 import { Scalar } from "./scalars.ts";
 import { type Space, type Storable, type Stored, Whole } from "./types.ts";
@@ -37,6 +38,7 @@ class Items<Value, Handle extends Stored<Value>> {
     const values: Value[] = [];
     let word = 0n;
     for (let i = 0; i < length; i++) {
+      requireReadable(i / this.#perSlot, length);
       const slot = this.#slot(start, i);
       if (this.#packed && i % this.#perSlot === 0) word = space.load(slot);
       values.push(

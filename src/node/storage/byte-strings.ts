@@ -4,7 +4,6 @@ import {
   bytesToBigInt,
   bytesToHex,
   bytesToUtf8,
-  concatBytes,
   type Hex,
   hexToBytes,
   utf8ToBytes,
@@ -12,6 +11,7 @@ import {
   wordToBytes,
 } from "../../protocol/bytes.ts";
 import { checked } from "./failures.ts";
+import { requireReadable } from "./length.ts";
 import { dataSlot } from "./mapping.ts";
 import { type Space, type Storable, type Stored, Whole } from "./types.ts";
 
@@ -34,9 +34,10 @@ function load(space: Space, slot: bigint): Uint8Array {
   const start = dataSlot(slot);
   const chunks: Uint8Array[] = [];
   for (let i = 0; i < wordCount(length); i++) {
+    requireReadable(i, length);
     chunks.push(wordToBytes(space.load(start + BigInt(i))));
   }
-  return concatBytes(...chunks).subarray(0, length);
+  return Buffer.concat(chunks).subarray(0, length);
 }
 
 function clearTail(space: Space, slot: bigint, wordsKept: number): void {

@@ -8,6 +8,7 @@ import {
   type Signature,
 } from "../../protocol/signatures/envelope.ts";
 import { readKeyAuthorization } from "./decode-grant.ts";
+import { checkDecodable } from "./pool-limits.ts";
 import { recoverTransaction } from "./recover.ts";
 import { invalidRequest } from "./rejection.ts";
 import {
@@ -42,6 +43,7 @@ export function decodeTransaction(
 ): SignedTransaction {
   if (raw.length === 0)
     throw invalidRequest("EmptyRawTransactionData", "empty transaction data", "");
+  checkDecodable(raw);
   try {
     return recoverTransaction(...readEnvelope(raw), impersonation);
   } catch (error) {

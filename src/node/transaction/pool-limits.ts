@@ -1,5 +1,5 @@
 import { formatCount } from "../../protocol/format.ts";
-import { refusal } from "./rejection.ts";
+import { refusal, type Rejection } from "./rejection.ts";
 import { type KeyAuthorization, type SignedTransaction, TEMPO_TYPE } from "./types.ts";
 
 const MAX = {
@@ -14,15 +14,28 @@ const MAX = {
   scopeEntries: 64,
 };
 
+/** Decoding can take 200 times a transaction's size in memory, so this holds whatever the options. */
+const MAX_DECODED_BYTES = 2 ** 20;
+
+export function checkDecodable({ length }: Uint8Array): void {
+  if (length <= MAX_DECODED_BYTES) return;
+  throw oversized(
+    length,
+    ` With allowUnlimitedContractSize a local chain takes ${formatCount(MAX_DECODED_BYTES)}.`,
+  );
+}
+
+function oversized(size: number, remark = ""): Rejection {
+  return refusal(
+    "OversizedData",
+    `oversized data: transaction size ${size}, limit ${MAX.bytes}`,
+    `Tempo's pool takes transactions of up to ${formatCount(MAX.bytes)} bytes.${remark} Split the data over several.`,
+  );
+}
+
 /** The sizes past which the pool turns a transaction away, although a block could hold it. */
 export function checkPoolLimits(tx: SignedTransaction, unlimitedSize: boolean): void {
-  if (tx.raw.length > MAX.bytes && !unlimitedSize) {
-    throw refusal(
-      "OversizedData",
-      `oversized data: transaction size ${tx.raw.length}, limit ${MAX.bytes}`,
-      `Tempo's pool takes transactions of up to ${formatCount(MAX.bytes)} bytes. Split the data over several.`,
-    );
-  }
+  if (tx.raw.length > MAX.bytes && !unlimitedSize) throw oversized(tx.raw.length);
   if (tx.type !== TEMPO_TYPE) return;
 
   atMost(

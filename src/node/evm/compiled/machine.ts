@@ -1,4 +1,5 @@
 import type { Hex } from "../../../protocol/bytes.ts";
+import { LimitExceeded } from "../../state/limit-exceeded.ts";
 import { INVALID, OPCODE_BYTES } from "../opcodes.ts";
 import { generateDispatcher, generateHandler, step } from "./handlers.ts";
 import * as layout from "./layout.ts";
@@ -100,7 +101,7 @@ export class Machine {
 
     const size = Program.footprint(code);
     if (size > PROGRAMS_END - PROGRAMS_START) {
-      throw new RangeError(
+      throw new LimitExceeded(
         `${code.length} bytes of code are too many for the compiled interpreter. Set interpreter: "reference" to run them.`,
       );
     }

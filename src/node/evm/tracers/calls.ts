@@ -3,7 +3,14 @@ import { type Address, bytesToHex, type Hex, toQuantity } from "../../../protoco
 import type { Log } from "../../../protocol/log.ts";
 import { decodeTempoError } from "../../../protocol/tempo-errors.ts";
 import type { FrameInfo, Result } from "../types.ts";
-import { errorText, REVERTED, SizeLimit, type Tracer, type TraceSummary } from "./tracer.ts";
+import {
+  errorText,
+  REVERTED,
+  SizeLimit,
+  type Tracer,
+  type TraceSize,
+  type TraceSummary,
+} from "./tracer.ts";
 
 export interface CallTracerOptions {
   readonly onlyTopCall: boolean;
@@ -35,8 +42,8 @@ interface Call {
 const CALL_SIZE = 250;
 
 /** geth's `callTracer`. The calls of a batch hang under one root that goes to the zero address. */
-export function callTracer({ onlyTopCall, withLog }: CallTracerOptions): Tracer {
-  const size = new SizeLimit("Set tracerConfig.onlyTopCall, or trace a smaller call.");
+export function callTracer({ onlyTopCall, withLog }: CallTracerOptions, total: TraceSize): Tracer {
+  const size = new SizeLimit(total, "Set tracerConfig.onlyTopCall, or trace a smaller call.");
   const topCalls: Call[] = [];
   /** The running frames; undefined for one that is left out. */
   const open: (Call | undefined)[] = [];

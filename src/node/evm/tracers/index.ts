@@ -1,17 +1,20 @@
 import { callTracer, selectorTracer } from "./calls.ts";
 import { prestateTracer } from "./prestate.ts";
 import { structLogTracer } from "./struct-logs.ts";
-import { TraceError, type Tracer } from "./tracer.ts";
+import { TraceError, type Tracer, type TraceSize } from "./tracer.ts";
 
-export { TraceError, type Tracer, type TraceSummary } from "./tracer.ts";
+export { TraceError, type Tracer, type TraceSize, type TraceSummary } from "./tracer.ts";
 
 type Settings = ReadonlyMap<string, unknown>;
 
-const TRACERS = new Map<unknown, (config: Settings) => Tracer>([
+const TRACERS = new Map<unknown, (config: Settings, total: TraceSize) => Tracer>([
   [
     "callTracer",
-    (config) =>
-      callTracer({ onlyTopCall: flag(config, "onlyTopCall"), withLog: flag(config, "withLog") }),
+    (config, total) =>
+      callTracer(
+        { onlyTopCall: flag(config, "onlyTopCall"), withLog: flag(config, "withLog") },
+        total,
+      ),
   ],
   [
     "prestateTracer",
@@ -28,23 +31,24 @@ const TRACERS = new Map<unknown, (config: Settings) => Tracer>([
 
 /**
  * The tracer that the last parameter of `debug_traceTransaction` or `debug_traceCall` asks for.
- * It serves one run. Throws `TraceError` on bad options, as its hooks do past the size limit.
+ * It serves one run. Throws `TraceError` on bad options, as its hooks do past the size limit,
+ * which the tracers that share a `total` count towards together.
  */
-export function createTracer(options: unknown): Tracer {
+export function createTracer(options: unknown, total: TraceSize = { bytes: 0 }): Tracer {
   const settings = settingsOf(options, "The trace options");
   const name = settings.get("tracer") ?? "";
-  if (name === "") return structLogsFor(settings);
+  if (name === "") return structLogsFor(settings, total);
   const create = TRACERS.get(name);
   if (create === undefined) {
     const known = [...TRACERS.keys()].join(", ");
     throw new TraceError(
-      `Unknown tracer ${JSON.stringify(name)}. Use one of ${known}, or none for struct logs.`,
+      `Unknown tracer ${typeof name === "string" ? JSON.stringify(name.slice(0, 80)) : `of type ${typeof name}`}. Use one of ${known}, or none for struct logs.`,
     );
   }
-  return create(settingsOf(settings.get("tracerConfig"), "tracerConfig"));
+  return create(settingsOf(settings.get("tracerConfig"), "tracerConfig"), total);
 }
 
-function structLogsFor(settings: Settings): Tracer {
+function structLogsFor(settings: Settings, total: TraceSize): Tracer {
   const limit = settings.get("limit") ?? 0;
   if (typeof limit !== "number" || !Number.isSafeInteger(limit) || limit < 0) {
     throw new TraceError("The trace option limit must be a whole number, zero or more.");
@@ -52,13 +56,16 @@ function structLogsFor(settings: Settings): Tracer {
   // Older clients ask for the two costly parts by not disabling them.
   const wanted = (part: string): boolean =>
     flag(settings, `enable${part}`, !flag(settings, `disable${part}`, true));
-  return structLogTracer({
-    stack: !flag(settings, "disableStack"),
-    storage: !flag(settings, "disableStorage"),
-    memory: wanted("Memory"),
-    returnData: wanted("ReturnData"),
-    limit,
-  });
+  return structLogTracer(
+    {
+      stack: !flag(settings, "disableStack"),
+      storage: !flag(settings, "disableStorage"),
+      memory: wanted("Memory"),
+      returnData: wanted("ReturnData"),
+      limit,
+    },
+    total,
+  );
 }
 
 function settingsOf(value: unknown, name: string): Settings {

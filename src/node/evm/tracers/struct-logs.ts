@@ -8,7 +8,7 @@ import {
 import { GAS } from "../../../protocol/gas.ts";
 import { opcodeAt } from "../opcodes.ts";
 import type { FrameKind, Result, Step } from "../types.ts";
-import { errorText, SizeLimit, type Tracer } from "./tracer.ts";
+import { errorText, SizeLimit, type Tracer, type TraceSize } from "./tracer.ts";
 
 export interface StructLogOptions {
   readonly stack: boolean;
@@ -38,9 +38,10 @@ const STACK_ENTRY_SIZE = 8;
 const HEX_WORD_SIZE = 70;
 
 /** geth's default tracer: one entry for each instruction. A precompile has no instructions. */
-export function structLogTracer(options: StructLogOptions): Tracer {
+export function structLogTracer(options: StructLogOptions, total: TraceSize): Tracer {
   const structLogs: StructLog[] = [];
   const size = new SizeLimit(
+    total,
     "Set disableStack, disableStorage or limit, leave enableMemory off, or use the callTracer.",
   );
   const slotsSeen = new Map<Address, Record<Hex, Hex>>();

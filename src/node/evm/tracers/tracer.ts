@@ -29,18 +29,24 @@ export class TraceError extends Error {}
 /** Roughly in bytes of JSON. A trace's objects take up to three times that in the heap. */
 const MAX_TRACE_SIZE = 128 * 2 ** 20;
 
+/** How large the traces of one request have grown. */
+export interface TraceSize {
+  bytes: number;
+}
+
 /** Stops a trace before it exhausts the heap. */
 export class SizeLimit {
+  readonly #total: TraceSize;
   readonly #advice: string;
-  #size = 0;
 
-  constructor(advice: string) {
+  constructor(total: TraceSize, advice: string) {
+    this.#total = total;
     this.#advice = advice;
   }
 
   add(bytes: number): void {
-    this.#size += bytes;
-    if (this.#size <= MAX_TRACE_SIZE) return;
+    this.#total.bytes += bytes;
+    if (this.#total.bytes <= MAX_TRACE_SIZE) return;
     throw new TraceError(
       `The trace is larger than ${MAX_TRACE_SIZE / 2 ** 20} MB. ${this.#advice}`,
     );
