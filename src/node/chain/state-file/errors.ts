@@ -25,10 +25,15 @@ export function isBusy(error: unknown): boolean {
   return sqliteCode(error) === SQLITE_BUSY;
 }
 
+export function isDamage(error: unknown): boolean {
+  const code = sqliteCode(error);
+  return code === SQLITE_CORRUPT || code === SQLITE_NOTADB;
+}
+
 /** Puts a failure of SQLite or the file system in terms of the state file. Others pass through. */
 export function describeFailure(path: string, error: unknown): unknown {
   const code = sqliteCode(error);
   if (!(error instanceof Error) || (code === undefined && !("syscall" in error))) return error;
-  if (code === SQLITE_CORRUPT || code === SQLITE_NOTADB) return damaged(path, error.message);
+  if (isDamage(error)) return damaged(path, error.message);
   return invalidInput(`The state file ${path} cannot be used: ${error.message}.`);
 }

@@ -1,0 +1,35 @@
+import { confirm } from "../confirm.ts";
+import { requireUnused } from "../input/keys.ts";
+import { parseGrant } from "../input/policy.ts";
+import type { Invocation, Report } from "../invocation.ts";
+import { describeGrant, describeKey } from "../output/key.ts";
+import { describeWrite } from "../output/receipt.ts";
+import { paragraphs, wrap } from "../output/text.ts";
+import { chooseKey } from "../secrets.ts";
+
+const FEES_NOT_STORED =
+  "The chain does not store the policy's sponsor and feeToken. Pass them with each transaction, as --sponsor and --fee-token do.";
+
+export default async function authorize(invocation: Invocation): Promise<Report> {
+  const { args, terminal } = invocation;
+  const chain = await invocation.open();
+  const { keychain, session } = chain;
+  const { grant, fees } = await parseGrant(chain, args);
+  const { id, reveal } = await chooseKey(invocation, args.key, "KEY", grant.type);
+  const key = { id, owner: grant.owner };
+  await requireUnused(chain, key);
+  if (fees.sponsor || fees.feeToken) terminal.note(wrap(FEES_NOT_STORED));
+
+  const plan = await describeGrant(session, { ...grant, id });
+  await confirm(invocation, chain, paragraphs(["Authorise this key."], plan));
+  reveal();
+  const { transactionHash } = await keychain.register({ ...grant, id });
+  const info = await keychain.get(key);
+  return {
+    json: { ...info, transactionHash },
+    lines: paragraphs(
+      describeWrite("Authorised the key.", transactionHash),
+      await describeKey(session, info),
+    ),
+  };
+}

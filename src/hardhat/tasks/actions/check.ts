@@ -1,0 +1,12 @@
+import { parseCall } from "../input/call.ts";
+import { parseFeeOptions, parseKeyReference } from "../input/keys.ts";
+import type { Invocation, Report } from "../invocation.ts";
+import { verdictOn } from "../verdict.ts";
+
+export default async function check(invocation: Invocation): Promise<Report> {
+  const { args } = invocation;
+  const chain = await invocation.open();
+  const key = await parseKeyReference(chain, args);
+  const fees = await parseFeeOptions(chain, args);
+  return verdictOn(invocation, chain, { ...key, ...fees }, await parseCall(chain.session, args));
+}

@@ -1,0 +1,44 @@
+import type { Session } from "../../../client/connection/session.ts";
+import { describeStatus, readKeyState } from "../../../client/keychain/state.ts";
+import type { KeyEvent } from "../../../client/types/reports.ts";
+import { formatAmount, formatTime } from "../../../protocol/format.ts";
+import { parseKeyReference } from "../input/keys.ts";
+import { parseScanOptions } from "../input/values.ts";
+import type { Invocation, Report } from "../invocation.ts";
+import { amountOf } from "../output/names.ts";
+import { paint, paragraphs, table, wrap } from "../output/text.ts";
+import { isNever } from "../output/time.ts";
+
+export default async function history({ args, open, terminal }: Invocation): Promise<Report> {
+  const chain = await open();
+  const key = await parseKeyReference(chain, args);
+  const events = await chain.keychain.history(key, parseScanOptions(args));
+  if (args.json) terminal.note(wrap(events.note));
+  if (events.length === 0) {
+    const state = await readKeyState(chain.session, key);
+    return { json: events, lines: wrap(`${describeStatus(state)}, and no events were found.`) };
+  }
+  const rows = [["TIME (UTC)", "BLOCK", "EVENT"].map((title) => paint("bold", title))];
+  for (const event of events) {
+    const time = formatTime(event.timestamp).replace(/(?<=\d\d:\d\d)(:\d\d)? UTC/, "");
+    rows.push([time, String(event.blockNumber), await describeEvent(chain.session, event)]);
+  }
+  return { json: events, lines: paragraphs(table(rows), wrap(events.note)) };
+}
+
+async function describeEvent(session: Session, event: KeyEvent): Promise<string> {
+  switch (event.event) {
+    case "KeyAuthorized":
+      return `authorised ${isNever(event.expiry) ? "with no expiry" : `until ${formatTime(event.expiry)}`}`;
+    case "AdminKeyAuthorized":
+      return "made an admin key";
+    case "KeyRevoked":
+      return "revoked";
+    case "SpendingLimitUpdated":
+      return `limit set to ${await amountOf(session, event.token, event.limit)}`;
+    case "AccessKeySpend": {
+      const amount = await amountOf(session, event.token, event.amount);
+      return `${event.fee ? "fee of" : "spent"} ${amount}, ${formatAmount(event.remaining)} left`;
+    }
+  }
+}

@@ -1,0 +1,63 @@
+import { type Address, type Hex, toFunctionSignature } from "viem";
+
+import type { Session } from "../../../client/connection/session.ts";
+import { TempoClientError } from "../../../client/errors.ts";
+import { functionFor } from "../../../client/values/selector.ts";
+import { contractAt } from "../../../client/values/target.ts";
+import { formatAmount } from "../../../protocol/format.ts";
+import { parseFeeOptions, parseOwner } from "../input/keys.ts";
+import { BASE_UNITS } from "../input/policy-file.ts";
+import type { Invocation, Report } from "../invocation.ts";
+import { toJson } from "../output/json.ts";
+import { spellAddress } from "../output/spelling.ts";
+import { wrap } from "../output/text.ts";
+import { findScript, runScript } from "../script.ts";
+
+const ONE_RUN =
+  "The limits cover this one run, and the policy has no expiry: add a period to each limit that should refill, and an expiresIn.";
+
+export default function suggest(invocation: Invocation): Promise<Report> {
+  // The output is a file, with or without --json.
+  return invocation.terminal.keepingOutputClean(() => derivePolicy(invocation));
+}
+
+async function derivePolicy({ args, hre, open, terminal }: Invocation): Promise<Report> {
+  const path = findScript(args.script ?? "");
+  if (!args.noCompile) {
+    const noTests = hre.config.solidity.splitTestsCompilation;
+    await hre.tasks.getTask("build").run({ quiet: true, noTests });
+  }
+  const chain = await open({ copy: true });
+  const { connection, keychain, session } = chain;
+  const owner = await parseOwner(chain, args);
+  const { sponsor } = await parseFeeOptions(chain, args);
+  const run = (): Promise<void> => runScript(hre, connection, path);
+  const policy = await keychain.suggest(run, { owner, sponsor });
+  if (policy.scopes.length === 0) {
+    throw new TempoClientError(
+      `The script made no successful transaction from ${owner}, so there is nothing to allow. If it sends from another account, pass --owner.`,
+    );
+  }
+
+  const limits = policy.limits.map(async ({ token, limit }) => ({
+    token: await spellAddress(session, token),
+    limit: formatAmount(limit),
+  }));
+  const scopes = policy.scopes.map(async ({ address, selector, recipients }) => ({
+    address: await spellAddress(session, address),
+    selector: selector && (await signatureOf(session, address, selector)),
+    recipients,
+  }));
+  terminal.note(wrap(ONE_RUN));
+  return {
+    // Without `amounts`, this JSON would pass for a policy with limits a million times as high.
+    json: { amounts: BASE_UNITS, ...policy },
+    lines: [toJson({ limits: await Promise.all(limits), scopes: await Promise.all(scopes) })],
+  };
+}
+
+/** Unlike a bare name, a signature can be read where the contract's artifact is missing. */
+async function signatureOf(session: Session, target: Address, selector: Hex): Promise<string> {
+  const item = functionFor((await contractAt(session, target))?.abi, selector);
+  return item === undefined ? selector : toFunctionSignature(item);
+}

@@ -1,0 +1,183 @@
+import type { Flag, Option, Positional } from "./arguments.ts";
+import type { Action } from "./invocation.ts";
+
+export interface TaskSpec {
+  summary: string;
+  /** The positional arguments, as the task's usage shows them. */
+  usage: string;
+  /** What follows the task's name in each example. */
+  examples: string[];
+  required?: Positional[];
+  optional?: Positional[];
+  /** Whether the rest of the command line is a function's arguments. */
+  takesArgs?: boolean;
+  options?: Option[];
+  flags?: Flag[];
+  load: () => Promise<{ default: Action }>;
+}
+
+const FEES: Option[] = ["sponsor", "feeToken"];
+const FORK: Option[] = ["fork", "forkBlockNumber"];
+const CALL = {
+  usage: "KEY TARGET FUNCTION [ARGS...]",
+  required: ["key", "target", "func"],
+  takesArgs: true,
+} satisfies Partial<TaskSpec>;
+
+export const CATALOG = {
+  "keychain:authorize": {
+    summary: "Authorise an access key",
+    usage: "[KEY]",
+    examples: [
+      "--expires 30d --limit AlphaUSD:100:1d \\\n    --scope AlphaUSD:transfer@$SHOP",
+      "$KEY --type webAuthn --policy policy.json",
+    ],
+    optional: ["key"],
+    options: ["owner", "type", "expires", "limit", "scope", "policy", "witness", "keyVar"],
+    flags: ["admin", "yes"],
+    load: () => import("./actions/authorize.ts"),
+  },
+  "keychain:list": {
+    summary: "List an account's keys",
+    usage: "",
+    examples: ["--owner 1"],
+    options: ["owner", "fromBlock"],
+    load: () => import("./actions/list.ts"),
+  },
+  "keychain:show": {
+    summary: "Show a key's expiry, budgets and scopes",
+    usage: "KEY",
+    examples: ["$KEY"],
+    required: ["key"],
+    options: ["owner", "fromBlock"],
+    load: () => import("./actions/show.ts"),
+  },
+  "keychain:history": {
+    summary: "Show what happened to a key",
+    usage: "KEY",
+    examples: ["$KEY"],
+    required: ["key"],
+    options: ["owner", "fromBlock"],
+    load: () => import("./actions/history.ts"),
+  },
+  "keychain:set-limit": {
+    summary: "Set and refill a key's limits",
+    usage: "KEY --limit LIMITS",
+    examples: ['$KEY --limit "AlphaUSD:250 BetaUSD:10"'],
+    required: ["key"],
+    options: ["owner", "limit"],
+    flags: ["yes"],
+    load: () => import("./actions/set-limit.ts"),
+  },
+  "keychain:allow": {
+    summary: "Add calls to a key's scopes",
+    usage: "KEY --scope SCOPES",
+    examples: ["$KEY --scope AlphaUSD:transfer@$SHOP,approve@$DEX"],
+    required: ["key"],
+    options: ["owner", "scope"],
+    flags: ["replace", "yes"],
+    load: () => import("./actions/allow.ts"),
+  },
+  "keychain:disallow": {
+    summary: "Take a target out of a key's scopes",
+    usage: "KEY TARGET",
+    examples: ["$KEY AlphaUSD"],
+    required: ["key", "target"],
+    options: ["owner"],
+    flags: ["yes"],
+    load: () => import("./actions/disallow.ts"),
+  },
+  "keychain:revoke": {
+    summary: "Revoke a key for good",
+    usage: "KEY",
+    examples: ["$KEY"],
+    required: ["key"],
+    options: ["owner"],
+    flags: ["yes"],
+    load: () => import("./actions/revoke.ts"),
+  },
+  "keychain:rotate": {
+    summary: "Replace a key by one with the same policy",
+    usage: "KEY [NEW]",
+    examples: ["$KEY --expires 90d"],
+    required: ["key"],
+    optional: ["newKey"],
+    options: ["owner", "type", "expires", "keyVar", "tokens"],
+    flags: ["yes"],
+    load: () => import("./actions/rotate.ts"),
+  },
+  "keychain:check": {
+    ...CALL,
+    summary: "Say whether a key could make a call, and why not",
+    examples: ["$KEY AlphaUSD transfer $SHOP 12.50"],
+    options: ["owner", ...FEES, ...FORK],
+    load: () => import("./actions/check.ts"),
+  },
+  "keychain:send": {
+    ...CALL,
+    summary: "Make a call with a key",
+    examples: [
+      "$KEY AlphaUSD transfer $SHOP 12.50",
+      "$KEY $CONTRACT renew \\\n    --network testnet --key-var SESSION_KEY",
+    ],
+    options: ["owner", "keyVar", ...FEES, ...FORK],
+    flags: ["yes"],
+    load: () => import("./actions/send.ts"),
+  },
+  "keychain:warp": {
+    summary: "Move a local chain to a key's refill or expiry",
+    usage: "KEY",
+    examples: ["$KEY --token AlphaUSD --periods 2", "$KEY --expiry"],
+    required: ["key"],
+    options: ["owner", "token", "periods"],
+    flags: ["expiry", "yes"],
+    load: () => import("./actions/warp.ts"),
+  },
+  "keychain:audit": {
+    summary: "Find what a key or policy allows by surprise",
+    usage: "[KEY]",
+    examples: ["$KEY", "--policy policy.json"],
+    optional: ["key"],
+    options: ["owner", "policy", ...FEES],
+    load: () => import("./actions/audit.ts"),
+  },
+  "keychain:suggest": {
+    summary: "Derive the tightest policy from a script's run",
+    usage: "SCRIPT",
+    examples: ["scripts/pay.ts > policy.json"],
+    required: ["script"],
+    options: ["owner", "sponsor", ...FORK],
+    flags: ["noCompile"],
+    load: () => import("./actions/suggest.ts"),
+  },
+  "keychain:decode": {
+    summary: "Explain a transaction, grant, call or revert",
+    usage: "HEX",
+    examples: ["0x8a9e71ea"],
+    required: ["hex"],
+    load: () => import("./actions/decode.ts"),
+  },
+  "tempo:fund": {
+    summary: "Give an address test stablecoins",
+    usage: "ADDRESS",
+    examples: ["$SHOP"],
+    required: ["address"],
+    flags: ["yes"],
+    load: () => import("./actions/fund.ts"),
+  },
+  "tempo:reset": {
+    summary: "Delete the sandbox's chain, to start a new one",
+    usage: "",
+    examples: [""],
+    flags: ["yes"],
+    load: () => import("./actions/reset.ts"),
+  },
+} satisfies Record<string, TaskSpec>;
+
+export type TaskName = keyof typeof CATALOG;
+
+export function examplesOf(name: TaskName): string {
+  const { examples }: TaskSpec = CATALOG[name];
+  const lines = examples.map((example) => `  npx hardhat ${name} ${example}`.trimEnd());
+  return [lines.length > 1 ? "Examples:" : "Example:", ...lines].join("\n");
+}

@@ -1,0 +1,139 @@
+import {
+  type Abi,
+  type AbiFunction,
+  type AbiParameter,
+  encodeFunctionData,
+  toFunctionSignature,
+} from "viem";
+
+import type { Session } from "../../../client/connection/session.ts";
+import { InputError } from "../../../client/errors.ts";
+import type { Call } from "../../../client/types/values.ts";
+import { looksLikeHex, parseHex } from "../../../client/values/address.ts";
+import { parseAmount } from "../../../client/values/amount.ts";
+import { show } from "../../../client/values/fields.ts";
+import { functionFor, functionsOf, parseFunction } from "../../../client/values/selector.ts";
+import { abiOf, resolveTarget } from "../../../client/values/target.ts";
+import { isSymbol } from "../../../client/values/token.ts";
+import { hasTokenPrefix } from "../../../protocol/addresses.ts";
+import type { Arguments } from "../arguments.ts";
+import { isTokenAmount, membersOf } from "../parameters.ts";
+import { isBareInteger, parseTokenAmount, splitOutsideBrackets } from "./values.ts";
+
+interface Context {
+  session: Session;
+  isAmount: (parameter: AbiParameter) => boolean;
+  /** Whether the user named the token by its symbol, so that a bare integer is whole tokens. */
+  hasSymbol: boolean;
+}
+
+/** `TARGET FUNCTION [ARGS...]`, checked against the target's ABI. */
+export async function parseCall(
+  session: Session,
+  { target: name, func = "", args = [] }: Arguments,
+): Promise<Call> {
+  const target = await resolveTarget(session, name, "TARGET");
+  const to = target.address;
+  const abi = await abiOf(session, target);
+  if (looksLikeHex(func) && args.length === 0) {
+    const data = parseHex(func, "FUNCTION");
+    if (data.length > 10 || functionFor(abi, data) === undefined) return { to, data };
+  }
+
+  const item = pickFunction(func, abi, args.length);
+  const tokens = hasTokenPrefix(to)
+    ? [name]
+    : args.filter((_, index) => item.inputs[index]?.type === "address");
+  const context: Context = {
+    session,
+    isAmount: (parameter) => isTokenAmount(to, parameter),
+    hasSymbol: tokens.some(isSymbol),
+  };
+  const values = await parseEach(context, item.inputs, args, (index) => {
+    const label = item.inputs[index]?.name;
+    return `argument ${index + 1}${label ? ` (${label})` : ""}`;
+  });
+  return { to, data: encodeFunctionData({ abi: [item], args: values }) };
+}
+
+function pickFunction(text: string, abi: Abi | undefined, count: number): AbiFunction {
+  // The number of arguments may settle an overloaded name.
+  const fitting = functionsOf(abi).filter(
+    ({ name, inputs }) => name === text.trim() && inputs.length === count,
+  );
+  const item = parseFunction(text, fitting.length > 0 ? fitting : abi, "FUNCTION");
+  if (item.inputs.length === count) return item;
+  const expected = `${item.inputs.length} argument${item.inputs.length === 1 ? "" : "s"}`;
+  throw new InputError("ARGS", `${toFunctionSignature(item)} takes ${expected}, not ${count}.`);
+}
+
+async function parseEach(
+  context: Context,
+  parameters: readonly AbiParameter[],
+  texts: readonly string[],
+  fieldAt: (index: number) => string,
+): Promise<unknown[]> {
+  const values: unknown[] = [];
+  for (const [index, parameter] of parameters.entries()) {
+    values.push(await parseValue(context, parameter, texts[index] ?? "", fieldAt(index)));
+  }
+  return values;
+}
+
+async function parseValue(
+  context: Context,
+  parameter: AbiParameter,
+  given: string,
+  field: string,
+): Promise<unknown> {
+  const { type } = parameter;
+  const text = given.trim();
+  if (type === "tuple" || type.endsWith("]")) {
+    const items = itemsOf(text, field);
+    const members = membersOf(parameter, items.length);
+    if (members.length !== items.length) {
+      throw new InputError(field, `expected ${members.length} values, got ${items.length}.`);
+    }
+    return parseEach(context, members, items, (index) => `${field}[${index}]`);
+  }
+  if (type === "string") return given;
+  if (type === "address") return (await resolveTarget(context.session, text, field)).address;
+  if (type.startsWith("bytes")) return parseHex(text, field, Number(type.slice(5)) || undefined);
+  if (/^u?int/.test(type)) return parseInteger(context, parameter, text, field);
+  if (type === "bool" && /^(true|false)$/i.test(text)) return text.toLowerCase() === "true";
+  const expected = type === "bool" ? "true or false" : `calldata in place of a ${type}`;
+  throw new InputError(field, `expected ${expected}, got ${show(text)}.`);
+}
+
+/** The items of `[a, b]` or `(a, b)`, each perhaps in double quotes. */
+function itemsOf(text: string, field: string): string[] {
+  if (!/^(\[.*\]|\(.*\))$/s.test(text)) {
+    throw new InputError(field, `expected a list such as [1,2], got ${show(text)}.`);
+  }
+  const inner = text.slice(1, -1).trim();
+  return (inner === "" ? [] : splitOutsideBrackets(inner, /,/)).map((item) => {
+    const quoted = /^"(.*)"$/s.exec(item.trim())?.[1];
+    return quoted?.replace(/\\(["\\])/g, "$1") ?? item.trim();
+  });
+}
+
+function parseInteger(
+  { isAmount, hasSymbol }: Context,
+  parameter: AbiParameter,
+  text: string,
+  field: string,
+): bigint {
+  const { type } = parameter;
+  const bits = BigInt(/\d+/.exec(type)?.[0] ?? 256);
+  const isSigned = type.startsWith("int");
+  const end = 2n ** (isSigned ? bits - 1n : bits);
+  let value: bigint;
+  if (text.toLowerCase() === "max") value = end - 1n;
+  else if (/^0x[0-9a-f]+$/i.test(text) && text.length !== 42) value = BigInt(text);
+  else if (isAmount(parameter)) value = parseTokenAmount(text, hasSymbol, field);
+  else if (isBareInteger(text.replace(/^-/, ""))) value = BigInt(text.replaceAll("_", ""));
+  else if (/[.,]|units?$/i.test(text)) value = parseAmount(text, field);
+  else throw new InputError(field, `expected a whole number or an amount, got ${show(text)}.`);
+  if (value < end && value >= (isSigned ? -end : 0n)) return value;
+  throw new InputError(field, `${show(text)} is outside the range of ${type}.`);
+}

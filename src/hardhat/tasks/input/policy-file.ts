@@ -1,0 +1,114 @@
+import { readFileSync } from "node:fs";
+
+import {
+  getNodeValue,
+  type Node,
+  type ParseError,
+  parseTree,
+  printParseErrorCode,
+} from "jsonc-parser";
+
+import { InputError, isRecord } from "../../../client/errors.ts";
+import { GRANT_FIELDS } from "../../../client/keychain/grant.ts";
+import { parseFields, show } from "../../../client/values/fields.ts";
+import { isBareInteger } from "./values.ts";
+
+const FIELDS = [...GRANT_FIELDS, "sponsor", "feeToken", "inline", "amounts"] as const;
+
+export type PolicyFile = Partial<Record<(typeof FIELDS)[number], unknown>>;
+
+/** The value of `amounts` in a policy whose limits are written as `--json` writes them. */
+export const BASE_UNITS = "base units";
+
+const FILE_FAULTS: Record<string, string> = {
+  ENOENT: "there is no such file.",
+  EISDIR: "this is a folder, not a file.",
+};
+
+/** The fields of a policy file. Errors name a place in the file, and leave its name to the caller. */
+export function readPolicyFile(path: string): PolicyFile {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    const code = isRecord(error) ? String(error.code) : "";
+    throw new InputError("", FILE_FAULTS[code] ?? `the file cannot be read (${code}).`);
+  }
+  return parsePolicy(bytes);
+}
+
+export function parsePolicy(bytes: Uint8Array): PolicyFile {
+  const value = parseJsonc(new TextDecoder(encodingOf(bytes)).decode(bytes));
+  if (isRecord(value) && "privateKey" in value) {
+    throw new InputError("privateKey", "a policy file holds no secrets. Use --key-var NAME.");
+  }
+  const policy = parseFields(value, FIELDS, "");
+  if (policy.inline !== undefined && policy.inline !== false) {
+    throw new InputError("inline", "a task puts the key on chain at once. Leave this field out.");
+  }
+  if (policy.amounts === undefined) return policy;
+  if (policy.amounts !== BASE_UNITS) {
+    throw new InputError("amounts", `expected "${BASE_UNITS}". For whole tokens, leave it out.`);
+  }
+  const { limits } = policy;
+  return { ...policy, limits: Array.isArray(limits) ? limits.map(inBaseUnits) : limits };
+}
+
+function inBaseUnits(item: unknown, index: number): unknown {
+  if (!isRecord(item) || typeof item.limit !== "string") return item;
+  if (isBareInteger(item.limit)) return { ...item, limit: `${item.limit}units` };
+  const problem = `the file counts ${BASE_UNITS}, and ${show(item.limit)} is no whole number.`;
+  throw new InputError(`limits[${index}].limit`, problem);
+}
+
+/** JSON begins with an ASCII character, so a zero byte gives UTF-16 away even without its mark. */
+function encodingOf([first, second, third, fourth]: Uint8Array): string {
+  if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) {
+    throw new InputError("", "the file is UTF-32, or not text. Save it as UTF-8.");
+  }
+  if (first === 0 || (first === 0xfe && second === 0xff)) return "utf-16be";
+  return second === 0 || (first === 0xff && second === 0xfe) ? "utf-16le" : "utf-8";
+}
+
+/** Far more than a policy's four levels, and far less than would overflow the parser's stack. */
+const MAX_DEPTH = 100;
+
+function parseJsonc(text: string): unknown {
+  const errors: ParseError[] = [];
+  let tree: Node | undefined;
+  try {
+    tree = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new InputError("", "the file is nested too deeply to be a policy.");
+  }
+  const [error] = errors;
+  if (error !== undefined) {
+    const fault = printParseErrorCode(error.error).replace(/\B[A-Z]/g, " $&");
+    const isQuote = /['‘’“”]/.test(text.charAt(error.offset));
+    const hint = isQuote ? ' JSON takes straight double quotes (") only.' : "";
+    throw new InputError(placeOf(text, error.offset), `not JSON: ${fault.toLowerCase()}.${hint}`);
+  }
+  if (tree === undefined) throw new InputError("", "the file is empty.");
+  checkTree(text, tree, 0);
+  return getNodeValue(tree);
+}
+
+/** Of two fields with one name, the later would silently undo the earlier. */
+function checkTree(text: string, { type, children = [] }: Node, depth: number): void {
+  if (depth > MAX_DEPTH) throw new InputError("", "the file is nested too deeply to be a policy.");
+  const seen = new Set<unknown>();
+  for (const child of children) {
+    const name: unknown = child.children?.[0]?.value;
+    if (type === "object" && seen.has(name)) {
+      throw new InputError(placeOf(text, child.offset), `the field ${show(name)} appears twice.`);
+    }
+    seen.add(name);
+    checkTree(text, child, depth + 1);
+  }
+}
+
+function placeOf(text: string, offset: number): string {
+  const lines = text.slice(0, offset).split(/\r\n?|\n/);
+  return `line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
+}

@@ -1,0 +1,24 @@
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+
+import type { Arguments } from "./arguments.ts";
+import type { Chain, OpenOptions } from "./chain.ts";
+import type { Terminal } from "./terminal.ts";
+
+/** One run of a task. */
+export interface Invocation {
+  args: Arguments;
+  hre: HardhatRuntimeEnvironment;
+  terminal: Terminal;
+  /** Connects to the network that the user chose. It is closed when the task ends. */
+  open: (options?: OpenOptions) => Promise<Chain>;
+}
+
+/** A task's answer, for programs and for people. */
+export interface Report {
+  json: unknown;
+  lines: string[];
+  /** The answer is no, so the exit code is 1. */
+  failed?: boolean;
+}
+
+export type Action = (invocation: Invocation) => Promise<Report>;

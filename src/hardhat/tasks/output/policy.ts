@@ -1,0 +1,99 @@
+import { pad } from "viem";
+
+import type { Session } from "../../../client/connection/session.ts";
+import { scopeFor } from "../../../client/keychain/scopes.ts";
+import type { LimitInfo } from "../../../client/types/reports.ts";
+import type { Limit, Scope } from "../../../client/types/values.ts";
+import { formatAmount, formatDuration } from "../../../protocol/format.ts";
+import { functionName, nameOf } from "./names.ts";
+import { type Branch, indent, paint, table, tree } from "./text.ts";
+import { fromNow } from "./time.ts";
+
+const BAR_CELLS = 10n;
+
+export const UNLIMITED = `${paint("yellow", "unlimited")}: it can spend all of the owner's tokens`;
+export const NO_SPENDING = `${paint("red", "nothing allowed")}: it can spend no token, not even on fees`;
+export const ANY_CALL = `${paint("yellow", "any call")}: it can call every function of every contract`;
+export const NO_CALLS = `${paint("red", "nothing allowed")}: it can call no contract`;
+
+/** The share of a budget that is used. Only an untouched one is empty, and only a spent one full. */
+export function budgetBar(limit: bigint, remaining: bigint): string {
+  let used = BAR_CELLS;
+  if (remaining >= limit && limit > 0n) used = 0n;
+  else if (remaining > 0n) used = 1n + ((limit - remaining) * (BAR_CELLS - 1n)) / limit;
+  const colour = used === BAR_CELLS ? "red" : used >= 8n ? "yellow" : "green";
+  return paint(colour, "█".repeat(Number(used))) + "░".repeat(Number(BAR_CELLS - used));
+}
+
+/** A row for each limit with what is left of it now. */
+export async function budgetRows(
+  session: Session,
+  limits: readonly LimitInfo[],
+  now: bigint,
+  expiry: bigint,
+): Promise<string[][]> {
+  const rows = limits.map(async ({ token, limit, period, remaining, periodEnd }) => {
+    const refill = periodEnd < expiry ? `refills ${fromNow(periodEnd, now)}` : "expires first";
+    return [
+      await nameOf(session, token),
+      budgetBar(limit, remaining),
+      `${formatAmount(remaining)} of ${formatAmount(limit)} left`,
+      period ? `per ${formatDuration(period)}, ${refill}` : "never refills",
+    ];
+  });
+  return Promise.all(rows);
+}
+
+/** A row for each limit as it was granted. */
+export function limitRows(session: Session, limits: readonly Limit[]): Promise<string[][]> {
+  const rows = limits.map(async ({ token, limit, period }) => [
+    await nameOf(session, token),
+    `${formatAmount(limit)} ${period ? `per ${formatDuration(period)}` : "in all"}`,
+  ]);
+  return Promise.all(rows);
+}
+
+/** `rows` is undefined for an unlimited key. */
+export function limitsSection(rows: string[][] | undefined): string[] {
+  const body = rows === undefined ? [[UNLIMITED]] : rows.length > 0 ? rows : [[NO_SPENDING]];
+  return [paint("bold", "Limits"), ...table(body, 2)];
+}
+
+export async function scopesSection(
+  session: Session,
+  scopes: readonly Scope[] | undefined,
+): Promise<string[]> {
+  const body =
+    scopes === undefined
+      ? [ANY_CALL]
+      : scopes.length > 0
+        ? await scopeTree(session, scopes)
+        : [NO_CALLS];
+  return [paint("bold", "Scopes"), ...indent(body)];
+}
+
+/** Each target, its functions, and their recipients. It takes any scopes, even some that clash. */
+export async function scopeTree(session: Session, scopes: readonly Scope[]): Promise<string[]> {
+  const targets = [...Map.groupBy(scopes, ({ address }) => address)].map(
+    async ([address, rules]) => ({
+      label: await nameOf(session, address),
+      children: await Promise.all(rules.map((rule) => ruleBranch(session, rule))),
+    }),
+  );
+  return (await Promise.all(targets)).flatMap(tree);
+}
+
+async function ruleBranch(session: Session, scope: Scope): Promise<Branch> {
+  const { address, selector, recipients } = scope;
+  if (selector === undefined) return { label: paint("yellow", "any function") };
+  const label = await functionName(session, address, selector);
+  if (recipients === undefined) {
+    const couldName = scopeFor({
+      to: address,
+      data: `${selector}${pad("0x").slice(2)}`,
+    }).recipients;
+    return { label: couldName ? `${label} ${paint("yellow", "to anyone")}` : label };
+  }
+  const names = await Promise.all(recipients.map((recipient) => nameOf(session, recipient)));
+  return { label, children: names.map((name) => ({ label: `to ${name}` })) };
+}

@@ -1,0 +1,17 @@
+// What both reading and printing a call's arguments need to know about them.
+import type { AbiParameter, Address } from "viem";
+
+import { precompileAbi } from "../../protocol/abis/index.ts";
+
+/** Only a precompile's integers are known to count a token's six-decimal units. */
+export function isTokenAmount(target: Address | undefined, { name, type }: AbiParameter): boolean {
+  if (target === undefined || precompileAbi(target) === undefined) return false;
+  return type.startsWith("uint") && /amount|deposit|^value$|^newLimit$|SupplyCap/i.test(name ?? "");
+}
+
+/** A tuple's components, or the elements of an array, which has `length` unless its type says. */
+export function membersOf(parameter: AbiParameter, length: number): readonly AbiParameter[] {
+  const [, type, size] = /^(.*)\[(\d*)\]$/.exec(parameter.type) ?? [];
+  if (type === undefined) return "components" in parameter ? parameter.components : [];
+  return Array.from({ length: size ? Number(size) : length }, () => ({ ...parameter, type }));
+}

@@ -1,0 +1,99 @@
+import type { Address } from "viem";
+
+import { debitsOf, totalsOf } from "../../client/keychain/debits.ts";
+import { scopeFor } from "../../client/keychain/scopes.ts";
+import type { CheckResult, KeyInfo } from "../../client/types/reports.ts";
+import type { Call, KeyReference } from "../../client/types/values.ts";
+import { firstUsdToken, resolveToken } from "../../client/values/token.ts";
+import { PATH_USD } from "../../protocol/addresses.ts";
+import { MAX_UINT128 } from "../../protocol/bytes.ts";
+import { SANDBOX_NETWORK } from "../names.ts";
+import type { Chain } from "./chain.ts";
+import type { Invocation } from "./invocation.ts";
+import { spellLimits, spellScope } from "./output/spelling.ts";
+
+/** Room in a limit for a fee that no simulation has got far enough to measure. */
+const FEE_ROOM = 50_000n;
+const NEW_LIFE = ["--expires", "30d"];
+
+/** The commands that, run in order, would let a refused call through. */
+export async function remediesFor(
+  invocation: Invocation,
+  chain: Chain,
+  key: KeyReference,
+  call: Call,
+  { remedy }: CheckResult,
+): Promise<string[]> {
+  if (remedy === undefined) return [];
+  const { session, keychain } = chain;
+  const info = await keychain.get(key);
+  const needs = await budgetFor(invocation, chain, info, call);
+  if ([...needs.values()].some((amount) => amount > MAX_UINT128)) return [];
+  const scope = ["--scope", await spellScope(session, scopeFor(call))];
+  const commands: string[][] = [];
+
+  if (remedy.action === "authorize" && info.expiry > 0n) {
+    commands.push(["keychain:rotate", key.id, ...NEW_LIFE]);
+  } else if (remedy.action === "authorize") {
+    // A revoked address can never be a key again.
+    const id = info.status === "unknown" ? [key.id] : [];
+    const limit = ["--limit", await spellLimits(session, [...needs])];
+    commands.push(["keychain:authorize", ...id, ...NEW_LIFE, ...limit, ...scope]);
+  } else {
+    // The chain names the first rule that refuses, and the call may break others too.
+    const raised = shortfalls(info, needs);
+    if (remedy.action === "allow") commands.push(["keychain:allow", key.id, ...scope]);
+    else raised.set(remedy.token, remedy.limit);
+    for (const entry of raised) {
+      commands.push(["keychain:set-limit", key.id, "--limit", await spellLimits(session, [entry])]);
+    }
+  }
+  const context = contextOf(invocation, chain, key);
+  return commands.map((words) => ["npx", "hardhat", ...words, ...context].map(quote).join(" "));
+}
+
+/** What the call and its fee would take off each limit. */
+async function budgetFor(
+  { args }: Invocation,
+  { session }: Chain,
+  { owner, limits = [] }: KeyInfo,
+  call: Call,
+): Promise<Map<Address, bigint>> {
+  const debits = await debitsOf(session, owner, [call]);
+  if (args.sponsor !== undefined) return totalsOf(debits);
+  const limited = [...limits.map(({ token }) => token), ...totalsOf(debits).keys()];
+  const token =
+    args.feeToken === undefined
+      ? ((await firstUsdToken(session, limited)) ?? PATH_USD)
+      : await resolveToken(session, args.feeToken, "--fee-token");
+  return totalsOf([...debits, { token, amount: FEE_ROOM }]);
+}
+
+/** Setting a limit also refills it, so the present amount may be enough. */
+function shortfalls({ limits }: KeyInfo, needs: Map<Address, bigint>): Map<Address, bigint> {
+  const raised = new Map<Address, bigint>();
+  if (limits === undefined) return raised;
+  for (const [token, needed] of needs) {
+    const { limit = 0n, remaining = 0n } = limits.find((each) => each.token === token) ?? {};
+    if (needed > remaining) raised.set(token, needed > limit ? needed : limit);
+  }
+  return raised;
+}
+
+/** The options without which a command would reach another chain, or another owner's key. */
+function contextOf({ args, hre }: Invocation, chain: Chain, { owner }: KeyReference): string[] {
+  const { tempoHardfork } = hre.globalOptions;
+  const { network = "NETWORK", kind } = chain;
+  const isOwnConfig = process.argv.includes("--config") && hre.config.paths.config !== undefined;
+  return [
+    ...(args.owner === undefined && args.fork === undefined ? [] : ["--owner", owner]),
+    ...(network === SANDBOX_NETWORK ? [] : ["--network", network]),
+    ...(tempoHardfork !== undefined && kind === "file" ? ["--tempo-hardfork", tempoHardfork] : []),
+    ...(isOwnConfig ? ["--config", String(hre.config.paths.config)] : []),
+  ];
+}
+
+/** Double quotes mean the same to every shell, for the characters that these words can hold. */
+function quote(word: string): string {
+  return /^[\w@:./-]+$/.test(word) ? word : `"${word}"`;
+}

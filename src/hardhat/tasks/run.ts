@@ -1,0 +1,67 @@
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+import type { Result } from "hardhat/types/utils";
+import { errorResult, successfulResult } from "hardhat/utils/result";
+
+import { TempoClientError } from "../../client/errors.ts";
+import type { Arguments } from "./arguments.ts";
+import { CATALOG, examplesOf, type TaskName, type TaskSpec } from "./catalog.ts";
+import { type Chain, openChain } from "./chain.ts";
+import type { Invocation, Report } from "./invocation.ts";
+import { toJson } from "./output/json.ts";
+import { explainError } from "./output/mistakes.ts";
+import { paint, wrap } from "./output/text.ts";
+import { processStreams, Terminal } from "./terminal.ts";
+
+/** Runs a task and prints its answer. A program that runs it gets the JSON's value as well. */
+export async function runTask(
+  name: TaskName,
+  args: Arguments,
+  hre: HardhatRuntimeEnvironment,
+  terminal: Terminal = new Terminal(processStreams()),
+): Promise<Result<unknown, unknown>> {
+  let report: Report;
+  try {
+    const run = (): Promise<Report> => perform(name, args, hre, terminal);
+    report = await (args.json ? terminal.keepingOutputClean(run) : run());
+  } catch (error) {
+    // Not `globalOptions.showStackTraces`, which CI turns on unasked.
+    const mistake = process.argv.includes("--show-stack-traces") ? undefined : explainError(error);
+    if (mistake === undefined) throw error;
+    terminal.note(wrap(`${paint("red", "Error:")} ${mistake.message}`));
+    if (args.json) terminal.print([toJson(mistake)]);
+    return errorResult(mistake);
+  }
+  terminal.print(args.json ? [toJson(report.json)] : report.lines);
+  return report.failed ? errorResult(report.json) : successfulResult(report.json);
+}
+
+async function perform(
+  name: TaskName,
+  args: Arguments,
+  hre: HardhatRuntimeEnvironment,
+  terminal: Terminal,
+): Promise<Report> {
+  const spec: TaskSpec = CATALOG[name];
+  if (spec.required?.some((positional) => args[positional] === undefined)) {
+    throw new TempoClientError(
+      `An argument is missing: ${name} takes ${spec.usage}.\n${examplesOf(name)}`,
+    );
+  }
+  const chains: Chain[] = [];
+  const invocation: Invocation = {
+    args,
+    hre,
+    terminal,
+    async open(options = {}) {
+      const chain = await openChain(hre, args, options);
+      chains.push(chain);
+      chain.session.options.onProgress = (progress) => terminal.progress(progress);
+      return chain;
+    },
+  };
+  try {
+    return await (await spec.load()).default(invocation);
+  } finally {
+    for (const { connection } of chains) await connection.close();
+  }
+}

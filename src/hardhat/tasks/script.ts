@@ -1,0 +1,63 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+import type { NetworkConnection } from "hardhat/types/network";
+
+import { InputError, TempoClientError } from "../../client/errors.ts";
+import { show } from "../../client/values/fields.ts";
+import { explainError } from "./output/mistakes.ts";
+
+export function findScript(script: string): string {
+  const path = resolve(script.trim());
+  if (existsSync(path)) return path;
+  throw new InputError("SCRIPT", `there is no file ${show(script)}.`);
+}
+
+/** Runs a script to its end. Whichever network it asks Hardhat for, it gets `connection`. */
+export async function runScript(
+  { network }: HardhatRuntimeEnvironment,
+  connection: NetworkConnection,
+  path: string,
+): Promise<void> {
+  const shared = (): Promise<NetworkConnection> => Promise.resolve(connection);
+  const ended = Promise.withResolvers<unknown>();
+  const end = (code: unknown): void => ended.resolve(code ?? process.exitCode);
+  const restorers = [
+    replace(network, { create: shared, connect: shared, getOrCreate: shared }),
+    replace(connection, { close: () => Promise.resolve() }),
+    replace(process, { exit: end }),
+  ];
+  const url = pathToFileURL(path).href;
+  try {
+    // Many scripts call `main()` without awaiting it, so the end is when nothing is left to do.
+    process.once("beforeExit", end);
+    import(url).catch(ended.reject);
+    const code = await ended.promise;
+    if (code) throw new TempoClientError(`It ended with exit code ${Number(code)}.`);
+  } catch (error) {
+    throw new TempoClientError(
+      `The script failed${placeIn(url, path, error)}, so no policy is suggested.\n` +
+        (explainError(error)?.message ?? String(error)),
+      { cause: error },
+    );
+  } finally {
+    process.off("beforeExit", end);
+    for (const restore of restorers) restore();
+  }
+}
+
+/** Replaces methods of an object, and returns the function that puts them back. */
+function replace(object: object, methods: Record<string, unknown>): () => void {
+  const before = Object.keys(methods).map((name) => [name, Reflect.get(object, name)]);
+  Object.assign(object, methods);
+  return () => Object.assign(object, Object.fromEntries(before));
+}
+
+function placeIn(url: string, path: string, error: unknown): string {
+  const stack = error instanceof Error ? (error.stack ?? "") : "";
+  const [, after = ""] = stack.replaceAll(url, path).split(path);
+  const line = /^:(\d+)/.exec(after)?.[1];
+  return line === undefined ? "" : ` at line ${line}`;
+}

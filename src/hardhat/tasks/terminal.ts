@@ -1,0 +1,87 @@
+import { createInterface } from "node:readline";
+import { stripVTControlCharacters } from "node:util";
+
+import type { ScanProgress } from "../../client/types/reports.ts";
+import { formatCount } from "../../protocol/format.ts";
+
+export interface Output {
+  write: (text: string) => unknown;
+  isTTY?: boolean;
+  /** Only a terminal has it. It heeds NO_COLOR. */
+  hasColors?: () => boolean;
+}
+
+export interface Streams {
+  stdin: () => NodeJS.ReadableStream & { isTTY?: boolean };
+  stdout: Output;
+  stderr: Output;
+}
+
+export function processStreams(): Streams {
+  return { stdin: () => process.stdin, stdout: process.stdout, stderr: process.stderr };
+}
+
+/** A program that pipes in an answer does so at once. One that leaves the pipe open must not hang. */
+const PIPE_PATIENCE_MS = 10_000;
+
+/** Answers go to standard output. Questions, progress and errors go to standard error. */
+export class Terminal {
+  readonly #streams: Streams;
+  #isDiverted = false;
+  #tenthsShown = -1n;
+
+  constructor(streams: Streams) {
+    this.#streams = streams;
+  }
+
+  print(lines: readonly string[]): void {
+    writeLines(this.#isDiverted ? this.#streams.stderr : this.#streams.stdout, lines);
+  }
+
+  note(lines: readonly string[]): void {
+    writeLines(this.#streams.stderr, lines);
+  }
+
+  /** Sends to standard error whatever anyone prints meanwhile: a compiler, a keystore, a script. */
+  async keepingOutputClean<Result>(fn: () => Promise<Result>): Promise<Result> {
+    const { stdout, stderr } = this.#streams;
+    const [write, wasDiverted] = [stdout.write, this.#isDiverted];
+    stdout.write = stderr.write.bind(stderr);
+    this.#isDiverted = true;
+    try {
+      return await fn();
+    } finally {
+      stdout.write = write;
+      this.#isDiverted = wasDiverted;
+    }
+  }
+
+  /** One line that changes on a terminal, and a line for every tenth in a log. */
+  progress({ scanned, total }: ScanProgress): void {
+    const { stderr } = this.#streams;
+    const line = `Searching events: ${formatCount(scanned)} of ${formatCount(total)} blocks`;
+    const tenths = (10n * scanned) / total;
+    if (stderr.isTTY) stderr.write(`\r\x1b[K${scanned < total ? line : ""}`);
+    else if (tenths !== this.#tenthsShown) this.note([line]);
+    this.#tenthsShown = scanned < total ? tenths : -1n;
+  }
+
+  /** The line that the user answers, or undefined if nobody does. */
+  async ask(question: string): Promise<string | undefined> {
+    const input = this.#streams.stdin();
+    this.#streams.stderr.write(`${question} `);
+    const timeout = input.isTTY ? {} : { signal: AbortSignal.timeout(PIPE_PATIENCE_MS) };
+    const reader = createInterface({ input, terminal: false, ...timeout });
+    const answer = await new Promise<string | undefined>((resolve) => {
+      reader.once("line", resolve).once("close", () => resolve(undefined));
+    });
+    reader.close();
+    if (!input.isTTY || answer === undefined) this.note([""]);
+    return answer;
+  }
+}
+
+function writeLines(output: Output, lines: readonly string[]): void {
+  const text = lines.map((line) => `${line}\n`).join("");
+  output.write(output.hasColors?.() ? text : stripVTControlCharacters(text));
+}

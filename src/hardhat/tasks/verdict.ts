@@ -1,0 +1,40 @@
+import type { FeeOptions } from "../../client/types/keychain.ts";
+import type { Call, KeyReference } from "../../client/types/values.ts";
+import type { Chain } from "./chain.ts";
+import type { Invocation, Report } from "./invocation.ts";
+import { describeCall } from "./output/call.ts";
+import { inTaskTerms } from "./output/mistakes.ts";
+import { indent, paint, paragraphs, wrap } from "./output/text.ts";
+import { remediesFor } from "./remedies.ts";
+
+const RULES = {
+  key: "Refused, as the key is not active",
+  scope: "Refused by the key's scopes",
+  limit: "Refused by the key's limit",
+  fee: "Refused because of the fee",
+  call: "The call itself fails",
+};
+
+/** Whether a key could make a call: if not, the rule that refuses and the commands that would help. */
+export async function verdictOn(
+  invocation: Invocation,
+  chain: Chain,
+  key: KeyReference & FeeOptions,
+  call: Call,
+): Promise<Report> {
+  const result = await chain.keychain.check(key, call);
+  const explanation = wrap(inTaskTerms(result.explanation));
+  if (result.allowed) {
+    const lines = [`${paint("green", "Allowed.")} ${explanation.join(" ")}`];
+    return { json: result, lines: paragraphs(lines, await describeCall(chain.session, call)) };
+  }
+  const commands = await remediesFor(invocation, chain, key, call, result);
+  const heading = paint("red", `${RULES[result.rule ?? "call"]}: ${result.error}`);
+  const where = chain.network === undefined ? ", with the real network's name as NETWORK" : "";
+  const advice = commands.length > 0 ? [`To allow it${where}:`, ...indent(commands)] : [];
+  return {
+    json: { ...result, commands },
+    lines: paragraphs([heading, ...explanation], advice),
+    failed: true,
+  };
+}
