@@ -154,6 +154,7 @@ describe("settings that are honoured", () => {
   it("shape the chain", async () => {
     const coinbase = `0x${"c0".repeat(20)}`;
     const { rpc } = await connect({
+      hardfork: "osaka",
       chainId: 1337,
       networkId: 9,
       coinbase,
@@ -254,7 +255,9 @@ describe("other plugins and networks", () => {
     await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
     t.after(() => server.close());
     const url = `http://127.0.0.1:${server.address().port}`;
-    const { network } = await createRuntime({ networks: { default: { type: "http", url } } });
+    const { network } = await createRuntime({
+      networks: { default: { type: "http", url, chainId: 1 } },
+    });
 
     const { tempo, viem } = await network.create();
     assert.deepEqual(asked, []);
@@ -264,6 +267,19 @@ describe("other plugins and networks", () => {
       new Set(["eth_chainId", "hardhat_metadata", "anvil_nodeInfo"]),
     );
     await assert.rejects(tempo.getHardfork(), /not a Tempo chain/);
+  });
+
+  it("connects to a local node that is broken, and fails at the first request", async (t) => {
+    const server = createServer((_request, response) => {
+      response.writeHead(404, { connection: "close" }).end();
+    });
+    await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+    t.after(() => server.close());
+    const url = `http://127.0.0.1:${server.address().port}`;
+    const { network } = await createRuntime({ networks: { default: { type: "http", url } } });
+
+    const { provider } = await network.create();
+    await assert.rejects(provider.request({ method: "eth_chainId" }), /404/);
   });
 
   it("gives hardhat-viem Tempo's chain config on an anvil that runs Tempo", async (t) => {
@@ -276,6 +292,7 @@ describe("other plugins and networks", () => {
       },
     });
     const [found, denied] = [await network.create("found"), await network.create("denied")];
+    assert.equal(found.tempo.hardfork, "T3");
     assert.equal((await found.viem.getPublicClient()).chain.hardfork, "t3");
     assert.equal((await denied.viem.getPublicClient()).chain.hardfork, undefined);
     assert.equal(denied.keychain, undefined);
@@ -291,7 +308,7 @@ describe("other plugins and networks", () => {
 
     const forking = { url: configVariable("TEST_FORK_URL"), blockNumber: 0 };
     const fork = await network.create({ override: { forking } });
-    t.after(() => fork.close().then(server.close));
+    t.after(() => fork.close().then(() => server.close()));
 
     const metadata = await fork.provider.request({ method: "hardhat_metadata" });
     assert.deepEqual([metadata.chainId, metadata.forkedNetwork.chainId], [31337, 4217]);

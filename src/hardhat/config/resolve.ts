@@ -58,7 +58,6 @@ function resolveTempo(
       gasPrice: network.gasPrice,
       mining: network.mining,
       throwOnCallFailures: network.throwOnCallFailures,
-      throwOnTransactionFailures: network.throwOnTransactionFailures,
       // Hardhat's defaults for the rest are Ethereum's, so only what the user wrote counts.
       allowBlocksWithSameTimestamp: written.allowBlocksWithSameTimestamp,
       allowUnlimitedContractSize: written.allowUnlimitedContractSize,
@@ -66,6 +65,7 @@ function resolveTempo(
       coinbase: written.coinbase,
       initialBaseFeePerGas: written.initialBaseFeePerGas,
       initialDate: written.initialDate,
+      throwOnTransactionFailures: written.throwOnTransactionFailures,
       transactionGasCap: written.transactionGasCap,
     },
   };

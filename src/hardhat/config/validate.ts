@@ -77,7 +77,8 @@ function refusedSettings(network: EdrNetworkUserConfig): Problem[] {
   const refusals: [applies: boolean, ...Problem][] = [
     [network.chainType === "op", "chainType", NOT_AN_OP_CHAIN],
     [
-      network.hardfork !== undefined,
+      // Tempo's EVM is Osaka at every supported hardfork.
+      network.hardfork !== undefined && network.hardfork !== "osaka",
       "hardfork",
       "This names a fork of Ethereum, and the network is Tempo. " +
         'Write `tempo: { hardfork: "T12" }`, or `tempo: false` for a plain Ethereum network',

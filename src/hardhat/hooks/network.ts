@@ -16,7 +16,7 @@ export default async (): Promise<Partial<NetworkHooks>> => {
       if (network.type === "http") {
         if (network.tempo === false) return connection;
         const { attachToRemote } = await import("../network/remote-chain.ts");
-        attachToRemote(context, connection, network);
+        await attachToRemote(context, connection, network);
       } else if (network.tempo !== undefined) {
         const { startLocalChain } = await import("../network/local-chain.ts");
         chains.set(connection, await startLocalChain(context, connection, network, network.tempo));

@@ -9,17 +9,21 @@ import { chainFinders } from "./viem.ts";
 
 /** Tempo's development node uses this id, and so do those of other chains. */
 const DEV_CHAIN_ID = 1337;
+const LOCAL_CHAIN_IDS = [undefined, 31_337, DEV_CHAIN_ID];
+/** Mainnet, the testnet and the devnet. */
+const TEMPO_CHAIN_IDS = [4217, 42_431, 31_318];
+const LOOPBACK = /^https?:\/\/(localhost|127\.0\.0\.1|\[::1])([:/]|$)/;
 
 /**
- * Adds the helpers to an `http` connection. Its node may be any chain, which should see no request
- * that it would not see without the plugin; so Tempo is recognised from the answers to what
- * hardhat-viem asks anyway. Only a development node that could be either is asked outright.
+ * Adds the helpers to an `http` connection. A live network of another chain should see no request
+ * that it would not see without the plugin. So only a node that is likely to be Tempo is asked;
+ * any other is recognised from the answers to what hardhat-viem asks anyway.
  */
-export function attachToRemote(
+export async function attachToRemote(
   context: HookContext,
   connection: NetworkConnection<string>,
   network: HttpNetworkConfig,
-): void {
+): Promise<void> {
   const send = connection.provider.request.bind(connection.provider);
   let isTempo = network.tempo;
   let isAnvil = false;
@@ -44,4 +48,12 @@ export function attachToRemote(
     isTempo ??= await recognise((await plain.getPublicClient()).chain);
     return isTempo ? await client.getChain() : undefined;
   });
+
+  // So that `tempo.hardfork` is known. If the node is down, the user's first request will say so.
+  if (await isLikelyTempo(network)) await client.probe().catch(() => undefined);
+}
+
+async function isLikelyTempo({ tempo, chainId, url }: HttpNetworkConfig): Promise<boolean> {
+  if (tempo === true || TEMPO_CHAIN_IDS.some((id) => id === chainId)) return true;
+  return LOCAL_CHAIN_IDS.includes(chainId) && LOOPBACK.test(await url.getUrl());
 }
