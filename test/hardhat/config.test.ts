@@ -279,7 +279,7 @@ describe("other plugins and networks", () => {
     const { network } = await createRuntime({ networks: { default: { type: "http", url } } });
 
     const { provider } = await network.create();
-    await assert.rejects(provider.request({ method: "eth_chainId" }), /404/);
+    await assert.rejects(provider.request({ method: "eth_chainId" }), /unexpected status code/);
   });
 
   it("gives hardhat-viem Tempo's chain config on an anvil that runs Tempo", async (t) => {
