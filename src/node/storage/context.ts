@@ -50,7 +50,9 @@ export class Context {
   }
 
   sload(address: Address, slot: bigint): bigint {
-    this.useGas(this.journal.warmSlot(address, slot) ? GAS.coldSlot : GAS.warmAccess);
+    // In two steps, because a caller that survives the lack of gas has still paid the first.
+    this.useGas(GAS.warmAccess);
+    if (this.journal.warmSlot(address, slot)) this.useGas(GAS.coldSlot - GAS.warmAccess);
     return this.journal.storage(address, slot);
   }
 

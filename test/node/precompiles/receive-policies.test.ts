@@ -42,6 +42,15 @@ describe("receive policies", () => {
     return { ...world, payment, receipt: receiptOf(payment) };
   }
 
+  it("blame the claim's address when gas runs out in looking up a virtual recipient", () => {
+    const { guard, virtualAddress } = tokenWorld();
+    const fields = [1, PATH_USD, BOB, ALICE, virtualAddress(), 0n, 1n, 2, 0, zeroHash];
+    const claim = ["claim", BOB, encodeAbiParameters(RECEIPT, fields)];
+    const { failure, gasUsed } = guard.attempt(BOB, claim, { gas: 2_000 });
+    // 14 words of input, and the warm part of the read whose cold part was too dear.
+    assert.deepEqual([failure.errorName, gasUsed], ["InvalidClaimAddress", 14 * 30 + 100]);
+  });
+
   it("exist from T6, and take simple policies and an authority that can act", () => {
     tokenWorld("T5").policies.refuses(
       BOB,
