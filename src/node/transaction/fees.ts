@@ -119,7 +119,7 @@ export function settleFee(
 /** The pool wants liquidity for the highest fee, not just for the one that is due. */
 export function checkFeeLiquidity(view: Context, fee: Fee): void {
   const wanted = validatorToken(view, view.block.coinbase);
-  if (wanted === fee.token || planFeeRoute(view, fee.token, wanted, fee.max)) return;
+  if (fee.max === 0n || planFeeRoute(view, fee.token, wanted, fee.max)) return;
   throw noLiquidity(view, fee, `user token ${checksumAddress(fee.token)}`, fee.max);
 }
 

@@ -33,8 +33,9 @@ export function planFeeRoute(
 ): FeeHop[] | undefined {
   if (userToken === validatorToken) return [];
   const { pools } = feeManagerStorage(ctx);
+  // An empty pool will not even take a fee that rounds to nothing: no one would own that fee.
   const isFunded = (hop: FeeHop): boolean =>
-    pools.at(hop.pool).reserveValidatorToken.read() >= hop.amountOut;
+    pools.at(hop.pool).reserveValidatorToken.read() >= (hop.amountOut || 1n);
 
   const direct = hopsAlong(userToken, [validatorToken], amount);
   if (direct.every(isFunded)) return direct;
