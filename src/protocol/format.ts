@@ -52,7 +52,7 @@ export function shortHex(hex: Hex): string {
 /** Text from the chain with its control characters spelled out, so that it cannot steer a terminal. */
 export function printable(text: string): string {
   return text.replace(
-    /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu,
+    /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu,
     (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`,
   );
 }

@@ -18,6 +18,7 @@ import { tip403RegistryAbi } from "../../protocol/abis/tip403-registry.ts";
 import { validatorConfigV2Abi } from "../../protocol/abis/validator-config-v2.ts";
 import { validatorConfigAbi } from "../../protocol/abis/validator-config.ts";
 import { bytesToHex } from "../../protocol/bytes.ts";
+import { printable } from "../../protocol/format.ts";
 import { decodeTempoError } from "../../protocol/tempo-errors.ts";
 
 /**
@@ -67,7 +68,7 @@ function reasonIn(output: Uint8Array): string | undefined {
   if (decoded === undefined) return undefined;
   const { error, args } = decoded;
   const [first] = args;
-  if (error.name === "Error") return String(first);
+  if (error.name === "Error") return printable(String(first));
   if (error.name === "Panic" && typeof first === "bigint") {
     return `panic: ${PANICS.get(first) ?? "unknown code"} (0x${first.toString(16).padStart(2, "0")})`;
   }

@@ -1,13 +1,14 @@
 import type { Abi, AbiError, AbiParametersToPrimitiveTypes } from "abitype";
 
 import { concatHex, type Hex } from "../bytes.ts";
+import { printable } from "../format.ts";
 import { encodeParameters } from "./encode.ts";
 import { selectorOf } from "./shape.ts";
 
 /** `KeyNotFound(KeyNotFound)`, `Bad(Bad { code: 1 })`: how the node prints an error inside its texts. */
 export function debugText(error: AbiError, args: readonly unknown[]): string {
   const fields = error.inputs.map((input, i) => {
-    const value = input.type === "string" ? JSON.stringify(args[i]) : String(args[i]);
+    const value = input.type === "string" ? printable(JSON.stringify(args[i])) : String(args[i]);
     return `${input.name}: ${value}`;
   });
   return `${error.name}(${error.name}${fields.length > 0 ? ` { ${fields.join(", ")} }` : ""})`;

@@ -56,6 +56,25 @@ describe("a fee whose own pool is empty", () => {
     });
   }
 
+  it("is refused even if it rounds to nothing, unless the transaction is free", async () => {
+    const m = await setUp("T12");
+    const send = async (gasPrice: string) => {
+      await m.request("hardhat_setNextBlockBaseFeePerGas", gasPrice);
+      const { address } = m.alice;
+      return m.request("eth_sendTransaction", {
+        from: address,
+        to: address,
+        gas: "0x5208",
+        gasPrice,
+      });
+    };
+    await assert.rejects(send("0x1"), /insufficient liquidity.*\(required: 1\)/);
+    await send("0x0");
+    await m.fill(m.child, PATH_USD);
+    await send("0x1");
+    assert.deepEqual(await m.reserves(m.child, PATH_USD), [1n, 10n * USD]);
+  });
+
   it("reserves both pools, so that its transaction cannot drain either", async () => {
     const m = await setUp("T12");
     const pools = [
@@ -128,4 +147,13 @@ it("explains its reverts with symbols and amounts", async () => {
   await refuses(swap, "InvalidAmount", /collected 0\.00 COIN, and this call asks for 1\.00 COIN/);
   const ownBlock = fees.setValidatorToken(m.coin);
   await m.refuses({ ...m.bob, address: m.validator }, ownBlock, "CannotChangeWithinBlock");
+});
+
+it("shows only the start of a token's texts, and none of their control characters", async () => {
+  const m = await market("T12");
+  const odd = await m.issue(`\u001b[2J${"x".repeat(27)}😀`, 3, {
+    currency: "\u202e".padEnd(99, "E"),
+  });
+  const shown = /of \\u\{1b\}\[2Jx{27}\\u\{d83d\}… is "\\u\{202e\}E{31}…", not "USD"$/;
+  await m.refuses(m.bob, fees.setUserToken(odd), "InvalidCurrency", shown);
 });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 
-import { AbiParameters, ContractAddress, Hex } from "ox";
+import { AbiParameters, ContractAddress, Hash, Hex } from "ox";
 import { KeyAuthorization } from "ox/tempo";
 
 import {
@@ -273,6 +273,16 @@ describe("an estimate", () => {
     assert.ok(gas < receipt.gasUsed * 1.03);
   });
 
+  it("goes by the sponsor's balance, so that a sender who has nothing gets one", async () => {
+    const chain = rawChain();
+    const calls = [transfer(ALPHA_USD, 0n)];
+    const maxFeePerGas = Hex.fromNumber(20_000_000_000);
+    const request = { from: newcomer.address, ...calls[0], maxFeePerGas };
+    await assert.rejects(chain.rpc("eth_estimateGas", request), /allowance|insufficient funds/);
+    const gas = BigInt(await chain.rpc("eth_estimateGas", { ...request, feePayer: bob.address }));
+    assert.ok((await chain.send({ from: newcomer, calls, gas, sponsor: bob })).ok);
+  });
+
   it("fails already for a call over the limit or out of scope", async () => {
     await assert.rejects(estimate(rawChain(), [transfer(ALPHA_USD, 11n * USD)]), {
       code: 3,
@@ -310,6 +320,16 @@ describe("a failure's message", () => {
       /^execution reverted: panic: division or modulo by zero \(0x12\)$/m,
     );
     assert.match(await failureOf(ECHO_AS_REVERT, { data: "0xdeadbeef" }), /^execution reverted$/m);
+  });
+
+  it("spells out the control characters of a string in an error", async () => {
+    const shown = async (signature) => {
+      const selector = Hex.slice(Hash.keccak256(Hex.fromString(signature)), 0, 4);
+      const text = AbiParameters.encode([{ type: "string" }], ["a\u009b2J\u202e"]);
+      return failureOf(ECHO_AS_REVERT, { data: Hex.concat(selector, text) });
+    };
+    assert.match(await shown("Error(string)"), /: a\\u\{9b\}2J\\u\{202e\}$/m);
+    assert.match(await shown("IngressAlreadyExists(string)"), /"a\\u\{9b\}2J\\u\{202e\}"/);
   });
 
   it("keeps a precompile's explanation when a contract passes its error up", async () => {

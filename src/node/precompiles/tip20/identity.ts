@@ -6,8 +6,12 @@ import type { Context } from "../../storage/context.ts";
 import { tip20Errors } from "./interface.ts";
 import { tip20 } from "./layout.ts";
 
-/** A symbol may be of any length; an explanation shows this much of it. */
-const SHOWN_SYMBOL_LENGTH = 32;
+/** A symbol or a currency may be of any length; an explanation shows this much of it. */
+const SHOWN_LENGTH = 32;
+
+function excerpt(text: string): string {
+  return printable(text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text);
+}
 
 /** Whether a TIP-20 is deployed there. An address in the tokens' range costs an account lookup. */
 export function isToken(ctx: Context, address: Address): boolean {
@@ -35,7 +39,7 @@ export function requireUsd(ctx: Context, token: Address): void {
 export function explainNotUsd(ctx: Context, token: Address): string {
   const view = ctx.peek();
   if (!isToken(view, token)) return explainNoToken(token);
-  const currency = printable(tip20(view, token).currency.read());
+  const currency = excerpt(tip20(view, token).currency.read());
   return `the currency of ${describeToken(ctx, token)} is "${currency}", not "USD"`;
 }
 
@@ -46,7 +50,7 @@ export function explainNoToken(address: Address): string {
 /** `AlphaUSD`, or the address where there is no symbol. */
 export function describeToken(ctx: Context, token: Address): string {
   const symbol = hasTokenPrefix(token) ? tip20(ctx.peek(), token).symbol.read() : "";
-  return printable(symbol.slice(0, SHOWN_SYMBOL_LENGTH)) || `token ${shortHex(token)}`;
+  return excerpt(symbol) || `token ${shortHex(token)}`;
 }
 
 /** `3.75 BetaUSD` */
