@@ -36,7 +36,8 @@ function parseCommand(command: string) {
   const [name, ...rest] = words[0] === "npx" ? words.slice(2) : words;
   const spec: TaskSpec = CATALOG[name as TaskName];
   const known = ["network", "json", ...(spec.options ?? []), ...(spec.flags ?? [])];
-  const typeOf = (option: string) => (option in FLAGS && !(option in OPTIONS) ? "boolean" : "string");
+  const typeOf = (option: string) =>
+    option in FLAGS && !(option in OPTIONS) ? "boolean" : "string";
   const options = Object.fromEntries(known.map((each) => [kebab(each), { type: typeOf(each) }]));
   const { values, positionals } = parseArgs({ args: rest, options, allowPositionals: true } as any);
   const args: any = Object.fromEntries(known.map((each) => [each, values[kebab(each)]]));

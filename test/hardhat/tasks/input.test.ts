@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { after, describe, it } from "node:test";
 
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { encodeFunctionData, getAddress, maxUint256, parseAbi } from "viem";
 
 import { InputError } from "../../../src/client/errors.ts";
@@ -232,7 +232,7 @@ describe("a policy file", () => {
 });
 
 it("gives a result or a named error for any text", async () => {
-  const pieces = [..."  :;,@()[]{}\"\\._-0159\n\0é", "AlphaUSD", "transfer", "pay", "1d", "units"];
+  const pieces = [...'  :;,@()[]{}"\\._-0159\n\0é', "AlphaUSD", "transfer", "pay", "1d", "units"];
   const piece = fc.constantFrom(...pieces, "0x", SHOP, VAULT, TRANSFER, '"limits"', "//", "max");
   const text = fc.array(piece, { maxLength: 8 }).map((parts) => parts.join(""));
   const property = fc.asyncProperty(text, async (value) => {

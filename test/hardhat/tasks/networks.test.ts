@@ -176,11 +176,20 @@ describe("--fork", () => {
 
   it("aims its advice at the real network, and never prints the URL", async (t) => {
     const refused = `keychain:check ${id} AlphaUSD transfer ${STRANGER} 1`;
-    assert.match((await run(`${refused} --fork live`)).stdout, /keychain:allow .* --network live\n/);
-    const results = [await run(`${refused} --fork ${SECRET_URL}`), await run(`${refused} --fork s3cr3t`)];
+    assert.match(
+      (await run(`${refused} --fork live`)).stdout,
+      /keychain:allow .* --network live\n/,
+    );
+    const results = [
+      await run(`${refused} --fork ${SECRET_URL}`),
+      await run(`${refused} --fork s3cr3t`),
+    ];
     gateway.intercept = ({ reply }) => reply("no such key", 401);
     t.after(() => (gateway.intercept = undefined));
-    results.push(await run(`${refused} --fork ${SECRET_URL}`), await run(`${refused} --network live`));
+    results.push(
+      await run(`${refused} --fork ${SECRET_URL}`),
+      await run(`${refused} --network live`),
+    );
     assert.ok(results.every(({ success }) => !success));
     assert.doesNotMatch(JSON.stringify(results), /s3cr3t/);
   });
@@ -194,10 +203,15 @@ describe("--fork", () => {
     assert.equal(await blockNumber(), before);
 
     const policy = tasks.write("suggested.json", stdout);
-    const key = await json(`keychain:authorize ${newKeyId()} --policy ${policy} --network dev --yes`);
+    const key = await json(
+      `keychain:authorize ${newKeyId()} --policy ${policy} --network dev --yes`,
+    );
     assert.equal(key.limits[0].limit, JSON.parse(stdout).limits[0].limit);
     await ok(`keychain:send ${key.id} BetaUSD transfer ${SHOP} 3 --network dev --yes`);
-    assert.equal((await run(`keychain:check ${key.id} BetaUSD transfer ${SHOP} 1 --network dev`)).success, false);
+    assert.equal(
+      (await run(`keychain:check ${key.id} BetaUSD transfer ${SHOP} 1 --network dev`)).success,
+      false,
+    );
   });
 });
 
@@ -211,16 +225,25 @@ describe("against anvil at T3", () => {
     await refuses(`keychain:check ${id} ${PAY} ${on}`, /ignores keyId in simulations.*--fork/);
     await ok(`keychain:send ${id} ${PAY} --key-var ANVIL_KEY ${on} --yes`);
     const spends = (await json(`keychain:history ${id} ${on}`)).filter(({ fee }) => fee === false);
-    assert.deepEqual(spends.map(({ amount }) => amount), ["10000000"]);
+    assert.deepEqual(
+      spends.map(({ amount }) => amount),
+      ["10000000"],
+    );
     await ok(`keychain:set-limit ${id} --limit "AlphaUSD:50 BetaUSD:1" ${on} --yes`);
     await ok(`keychain:allow ${id} --scope BetaUSD:transfer ${on} --yes`);
     await ok(`keychain:disallow ${id} AlphaUSD ${on} --yes`);
     await ok(`keychain:rotate ${id} ${next} ${on} --yes`);
-    assert.match(await ok(`keychain:show ${next} ${on}`), /50\.00 of 50\.00[^]*BetaUSD\n +└─ transfer/);
+    assert.match(
+      await ok(`keychain:show ${next} ${on}`),
+      /50\.00 of 50\.00[^]*BetaUSD\n +└─ transfer/,
+    );
     await ok(`keychain:audit ${next} ${on}`);
     await ok(`keychain:revoke ${next} ${on} --yes`);
     const statuses = (await json(`keychain:list ${on}`)).map((key) => [key.id, key.status]);
-    assert.deepEqual(statuses.slice(-2), [[id, "revoked"], [next, "revoked"]]);
+    assert.deepEqual(statuses.slice(-2), [
+      [id, "revoked"],
+      [next, "revoked"],
+    ]);
     await refuses(`keychain:authorize --admin ${on} --yes`, /--admin: .* needs hardfork T6/);
   });
 });

@@ -10,7 +10,16 @@ import { privateKeyToAccount, privateKeyToAddress } from "viem/accounts";
 import { Account } from "viem/tempo";
 
 import { budgetBar } from "../../../src/hardhat/tasks/output/policy.ts";
-import { ALPHA, BETA, createTaskRunner, newKeyId, OWNER, OWNER_SECRET, SHOP, STRANGER } from "../../support/tasks.ts";
+import {
+  ALPHA,
+  BETA,
+  createTaskRunner,
+  newKeyId,
+  OWNER,
+  OWNER_SECRET,
+  SHOP,
+  STRANGER,
+} from "../../support/tasks.ts";
 
 const tasks = createTaskRunner({ networks: { plain: { type: "edr-simulated" } } });
 const { run, ok, json, refuses } = tasks;
@@ -50,7 +59,9 @@ describe("authorize", () => {
     assert.equal(privateKeyToAddress(secret as any).toLowerCase(), JSON.parse(stdout).id);
     assert.ok(!stdout.includes(secret));
     for (const file of readdirSync(join(tasks.root, ".tempo"))) {
-      assert.ok(!readFileSync(join(tasks.root, ".tempo", file), "latin1").includes(secret.slice(2)));
+      assert.ok(
+        !readFileSync(join(tasks.root, ".tempo", file), "latin1").includes(secret.slice(2)),
+      );
     }
   });
 
@@ -59,7 +70,10 @@ describe("authorize", () => {
     const witness = `0x${"ab".repeat(32)}`;
     const { transactionHash } = await json(`keychain:authorize ${newKeyId()} --witness ${witness}`);
     const params = [transactionHash];
-    const receipt = await connection.provider.request({ method: "eth_getTransactionReceipt", params });
+    const receipt = await connection.provider.request({
+      method: "eth_getTransactionReceipt",
+      params,
+    });
     assert.ok(receipt.logs.some(({ topics }) => topics.includes(witness)));
   });
 
@@ -79,8 +93,14 @@ describe("authorize", () => {
     const file = (policy: unknown) => tasks.write("bad.json", JSON.stringify(policy));
     const before = await connection.provider.request({ method: "eth_blockNumber" });
     for (const [policy, message] of [
-      [{ scopes: [{ address: "AlphaUSD", selectors: "transfer" }] }, /bad\.json: scopes\[0\]: unknown field "selectors"/],
-      [{ limits: [{ token: "AlphaUSD", limit: 100 }] }, /limits\[0\]\.limit: the number 100 .* "12500000units"/],
+      [
+        { scopes: [{ address: "AlphaUSD", selectors: "transfer" }] },
+        /bad\.json: scopes\[0\]: unknown field "selectors"/,
+      ],
+      [
+        { limits: [{ token: "AlphaUSD", limit: 100 }] },
+        /limits\[0\]\.limit: the number 100 .* "12500000units"/,
+      ],
       [{ limits: null }, /limits: expected an array/],
       [{ expiry: "2001-01-01" }, /bad\.json: expiry: 2001-01-01 00:00 UTC is in the past/],
     ] as const) {
@@ -106,7 +126,11 @@ describe("authorize", () => {
   });
 
   it("never repeats a private key from the command line", async () => {
-    for (const command of ["keychain:authorize", "keychain:authorize --key-var", "keychain:decode"]) {
+    for (const command of [
+      "keychain:authorize",
+      "keychain:authorize --key-var",
+      "keychain:decode",
+    ]) {
       const stderr = await refuses(`${command} ${OWNER_SECRET.slice(2)}`, /Error/);
       assert.ok(!stderr.includes(OWNER_SECRET.slice(2, 20)));
     }
@@ -125,12 +149,20 @@ describe("output for people", () => {
       );
     }
     const shown = await Promise.all(ids.slice(0, 2).map((id) => json(`keychain:show ${id}`)));
-    assert.deepEqual(shown.map(({ limits }) => limits), [undefined, []]);
+    assert.deepEqual(
+      shown.map(({ limits }) => limits),
+      [undefined, []],
+    );
   });
 
   it("fills the bar only when nothing is left, and empties it only when nothing is used", () => {
-    const bars = [100n, 99n, 40n, 1n, 0n].map((left) => stripVTControlCharacters(budgetBar(100n, left)));
-    assert.deepEqual(bars.map((bar) => bar.lastIndexOf("█") + 1), [0, 1, 6, 9, 10]);
+    const bars = [100n, 99n, 40n, 1n, 0n].map((left) =>
+      stripVTControlCharacters(budgetBar(100n, left)),
+    );
+    assert.deepEqual(
+      bars.map((bar) => bar.lastIndexOf("█") + 1),
+      [0, 1, 6, 9, 10],
+    );
   });
 
   it("fits 80 columns, has colour only on a terminal, and lets no token's name steer it", async () => {
@@ -153,7 +185,10 @@ describe("output for people", () => {
       assert.doesNotMatch(text, /(?!\n)[\p{Cc}\p{Cf}]/u);
       assert.match(onTerminal, /\p{Cc}\[\d+m/u);
       assert.doesNotMatch(onTerminal, /(?!\n|\p{Cc}\[\d+m)[\p{Cc}\p{Cf}]/u);
-      assert.deepEqual(text.split("\n").filter((line) => line.length > 80), []);
+      assert.deepEqual(
+        text.split("\n").filter((line) => line.length > 80),
+        [],
+      );
     }
   });
 });
@@ -219,7 +254,10 @@ describe("changing a key", () => {
     const { limits } = await json(`keychain:set-limit ${id} --limit AlphaUSD:7:1d;BetaUSD:8`);
     assert.deepEqual(
       limits.map(({ limit, period }) => [limit, period]),
-      [["7000000", 86_400], ["8000000", undefined]],
+      [
+        ["7000000", 86_400],
+        ["8000000", undefined],
+      ],
     );
     await refuses(`keychain:set-limit ${id} --limit AlphaUSD:7:2d`, /fixes a period.* is 1 d/);
     await refuses(`keychain:set-limit ${id}`, /--limit: it is empty/);
@@ -247,7 +285,10 @@ describe("changing a key", () => {
     const old = await json(`keychain:show ${id}`);
     const next = await json(`keychain:rotate ${id}`);
     assert.deepEqual([next.type, next.expiry, next.revoked], ["p256", old.expiry, id]);
-    assert.deepEqual(next.limits.map(({ remaining }) => remaining), ["100000000", "6000000"]);
+    assert.deepEqual(
+      next.limits.map(({ remaining }) => remaining),
+      ["100000000", "6000000"],
+    );
     assert.match(next.note, /6\.00 BetaUSD that the old key had left carries over/);
     const last = (await json(`keychain:history ${id}`)).at(-1);
     assert.deepEqual([last.event, last.transactionHash], ["KeyRevoked", next.transactionHash]);
@@ -279,14 +320,22 @@ describe("decode", () => {
   const limits = [{ token: ALPHA, limit: 5_000_000n, period: 3600 }] as const;
   const scopes = [{ address: ALPHA, selector: "0xa9059cbb", recipients: [SHOP] }] as const;
   const POLICY = /AlphaUSD +5\.00 per 1 h[^]*└─ transfer\n +└─ to 0x70997970/;
-  const abi = parseAbi(["function transfer(address, uint256)", "error Error(string)", "error Panic(uint256)"]);
+  const abi = parseAbi([
+    "function transfer(address, uint256)",
+    "error Error(string)",
+    "error Panic(uint256)",
+  ]);
   const data = encodeFunctionData({ abi, args: [SHOP, 1_500_000n] });
 
   it("explains a grant, and a transaction that carries it", async () => {
     const root = Account.fromSecp256k1(OWNER_SECRET);
     const key = Account.fromP256(`0x${"11".repeat(32)}`, { access: root });
     const id = key.accessKeyAddress.toLowerCase();
-    const keyAuthorization = await root.signKeyAuthorization(key, { chainId: 4217n, limits, scopes } as any);
+    const keyAuthorization = await root.signKeyAuthorization(key, {
+      chainId: 4217n,
+      limits,
+      scopes,
+    } as any);
     const grant = await ok(`keychain:decode ${KeyAuthorization.serialize(keyAuthorization)}`);
     assert.match(grant, new RegExp(`for chain 4217\nsigned by ${OWNER}[^]*${id}`));
     assert.match(grant, POLICY);
@@ -305,8 +354,15 @@ describe("decode", () => {
   it("explains Ethereum's transactions and the keychain's calls", async () => {
     const legacy = { chainId: 1, gas: 21_000n, gasPrice: 1n, to: ALPHA, data } as const;
     const raw = await privateKeyToAccount(OWNER_SECRET).signTransaction(legacy);
-    assert.match(await ok(`keychain:decode ${raw}`), new RegExp(`legacy[^]*${OWNER}[^]*1\\.50 Alpha`));
-    const { transactionHash } = await connection.keychain.register({ id: newKeyId(), limits, scopes });
+    assert.match(
+      await ok(`keychain:decode ${raw}`),
+      new RegExp(`legacy[^]*${OWNER}[^]*1\\.50 Alpha`),
+    );
+    const { transactionHash } = await connection.keychain.register({
+      id: newKeyId(),
+      limits,
+      scopes,
+    });
     const params = [transactionHash];
     const sent = await connection.provider.request({ method: "eth_getTransactionByHash", params });
     assert.match(await ok(`keychain:decode ${(sent.calls?.[0] ?? sent).input}`), POLICY);
@@ -314,7 +370,10 @@ describe("decode", () => {
   });
 
   it("explains reverts", async () => {
-    assert.match(await ok("keychain:decode 576B38B4"), /CallNotAllowed\n.*outside the key's scopes/);
+    assert.match(
+      await ok("keychain:decode 576B38B4"),
+      /CallNotAllowed\n.*outside the key's scopes/,
+    );
     const panic = encodeErrorResult({ abi, errorName: "Panic", args: [0x12n] });
     assert.match(await ok(`keychain:decode ${panic}`), /by zero/);
     const reason = encodeErrorResult({ abi, errorName: "Error", args: ["no\x9b2J"] });

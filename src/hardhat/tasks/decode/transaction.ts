@@ -3,7 +3,7 @@ import { type Hex, maxUint256, parseTransaction } from "viem";
 
 import { callsOf, type SentCall } from "../../../client/connection/receipts.ts";
 import type { Session } from "../../../client/connection/session.ts";
-import { feeFor } from "../../../client/keychain/fees.ts";
+import { feeFor } from "../../../protocol/fee.ts";
 import { readRawTransaction } from "../../../client/keychain/signed-transaction.ts";
 import { lowerCase } from "../../../protocol/bytes.ts";
 import { formatAmount, formatCount, formatTime } from "../../../protocol/format.ts";

@@ -44,6 +44,13 @@ export function table(rows: readonly (readonly string[])[], depth = 0): string[]
       widths[column] = Math.max(widths[column] ?? 0, widthOf(cell));
     }
   }
+  if (widths.length > 1 && widths.reduce((sum, width) => sum + width + 2, depth) > WIDTH) {
+    // Too wide for any wrapping, so each row's first cell gets a line of its own.
+    return rows.flatMap(([first = "", ...rest]) => [
+      ...table([[first]], depth),
+      ...table(rest.length > 0 ? [rest] : [], depth + 2),
+    ]);
+  }
   const lines = rows.flatMap((row) => {
     const head = row
       .slice(0, -1)
