@@ -25,7 +25,9 @@ export const filterMethods: Methods = {
       throw invalidParams("Invalid filter.blockHash: no block that was mined here has that hash.");
     }
     const query = { ...given, from: only ?? numberOf(chain, given.from), to: only ?? given.to };
-    return feeds.addFilter({ kind: "logs", query, next: query.from });
+    // A watcher wants new logs. Tempo's last block is a moment old; ours may be an earlier test's.
+    const next = given.hasStart ? query.from : query.from + 1;
+    return feeds.addFilter({ kind: "logs", query, next });
   },
 
   eth_newBlockFilter: ({ chain, feeds }) =>

@@ -20,6 +20,8 @@ export interface LogQuery extends LogCriteria {
   readonly from: BlockBound;
   readonly to: BlockBound;
   readonly blockHash: Hex | undefined;
+  /** Whether the user named the block to start from. */
+  readonly hasStart: boolean;
 }
 
 const MAX_TOPICS = 4;
@@ -51,6 +53,7 @@ export const logQuery: Reader<LogQuery> = objectOf((fields, field) => {
     from: from ?? "latest",
     to: to ?? "latest",
     blockHash,
+    hasStart: (from ?? blockHash) !== undefined,
     addresses: fields.optional("address", anyOf(address)) ?? [],
     topics: fields.optional("topics", topics) ?? [],
   };

@@ -175,6 +175,19 @@ describe("logs", () => {
     ]);
   });
 
+  it("reach a filter from the next block on, unless it names a start", async () => {
+    const { rpc, send } = startChain();
+    await send(transferCall(BOB, 1n));
+    const criteria = { address: ALPHA_USD, topics: [TRANSFER, null, pad(BOB)] };
+    const watcher = await rpc("eth_newFilter", criteria);
+    const fromLatest = await rpc("eth_newFilter", { ...criteria, fromBlock: "latest" });
+    const poll = async (filter) =>
+      (await rpc("eth_getFilterChanges", filter)).map(({ data }) => BigInt(data));
+    assert.deepEqual(await poll(watcher), []);
+    await send(transferCall(BOB, 2n));
+    assert.deepEqual([await poll(watcher), await poll(fromLatest)], [[2n], [1n, 2n]]);
+  });
+
   it("reach a filter again after a revert", async () => {
     const { rpc, send } = startChain();
     const snapshot = await rpc("evm_snapshot");
