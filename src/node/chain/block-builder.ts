@@ -4,6 +4,7 @@ import type { SignedTransaction } from "../transaction/types.ts";
 import { hashBlock } from "./block-hash.ts";
 import { compactLog, share } from "./compact.ts";
 import { gasLimitsOf, isPayment } from "./lanes.ts";
+import { receiptAddress } from "./receipt-address.ts";
 import type { BlockHeader, BlockRecord, TransactionRecord, View } from "./records.ts";
 import type { Settings } from "./settings.ts";
 
@@ -49,7 +50,7 @@ export class BlockBuilder {
 
   add(transaction: SignedTransaction, outcome: Outcome): void {
     const { hash, raw, type, sender, calls } = transaction;
-    const { feePayer, success, gasUsed, gasPrice, contractAddress, logs } = outcome;
+    const { feePayer, success, gasUsed, gasPrice, logs } = outcome;
     this.#transactions.push({
       hash,
       // A copy, since a Buffer would keep alive the whole slab that it was cut from.
@@ -61,7 +62,7 @@ export class BlockBuilder {
       success,
       gasUsed,
       gasPrice,
-      contractAddress,
+      contractAddress: receiptAddress(transaction),
       logs: logs.map(compactLog),
       stateVersion: this.state.version,
     });

@@ -9,6 +9,7 @@ import { invalidInput } from "./errors.ts";
 import type { ExecutionFailure } from "./failure.ts";
 import type { RunWatcher } from "./hooks.ts";
 import { MAX_BLOCK_NUMBER } from "./limits.ts";
+import { warnOfMisplacedContract } from "./receipt-address.ts";
 import { type BlockHeader, type BlockRecord, timestampOf } from "./records.ts";
 import { failureOf, run } from "./run.ts";
 import { fillFromPool } from "./selection.ts";
@@ -40,6 +41,7 @@ export function addToBlock(
 ): ExecutionFailure | undefined {
   const error = failureOf(chain, builder.view(), transaction, outcome, transaction.hash);
   builder.add(transaction, outcome);
+  warnOfMisplacedContract(chain, transaction, outcome);
   if (watcher !== undefined) chain.defer(() => watcher.done({ outcome, error }));
   return error;
 }

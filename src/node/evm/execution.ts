@@ -1,14 +1,4 @@
-import { RLP } from "@ethereumjs/rlp";
-
-import {
-  type Address,
-  concatHex,
-  equalBytes,
-  type Hex,
-  MAX_UINT64,
-  NO_BYTES,
-  wordToHex,
-} from "../../protocol/bytes.ts";
+import { type Address, equalBytes, MAX_UINT64, NO_BYTES } from "../../protocol/bytes.ts";
 import { formatCount } from "../../protocol/format.ts";
 import { GAS } from "../../protocol/gas.ts";
 import { keccakHex } from "../../protocol/keccak.ts";
@@ -18,6 +8,7 @@ import { precompileAt } from "../precompiles/registry.ts";
 import { LimitExceeded } from "../state/limit-exceeded.ts";
 import { type Account, EMPTY_ACCOUNT } from "../state/reader.ts";
 import { delegateOf, moveBalance, noteCreation } from "./accounts.ts";
+import { create2Address, createAddress } from "./creation-address.ts";
 import { ethereumPrecompileAt, runEthereumPrecompile } from "./ethereum-precompiles/index.ts";
 import type {
   CallRequest,
@@ -97,11 +88,8 @@ export class Execution implements Host {
     const creator = parent.info.to;
     const { nonce } = journal.account(creator);
     const codeHash = keccakHex(initCode);
-    const address = lastTwentyBytes(
-      salt === undefined
-        ? keccakHex(RLP.encode([creator, nonce]))
-        : keccakHex(concatHex("0xff", creator, wordToHex(salt), codeHash)),
-    );
+    const address =
+      salt === undefined ? createAddress(creator, nonce) : create2Address(creator, salt, codeHash);
     const info: FrameInfo = {
       kind: salt === undefined ? "create" : "create2",
       depth: parent.info.depth + 1,
@@ -223,10 +211,6 @@ export class Execution implements Host {
     journal.setCode(info.to, new Uint8Array(result.output));
     return { ...result, gasLeft: result.gasLeft - price };
   }
-}
-
-function lastTwentyBytes(hash: Hex): Address {
-  return `0x${hash.slice(-40)}`;
 }
 
 function resultOf(frame: Frame, { status, output }: Ending): Result {

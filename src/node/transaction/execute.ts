@@ -26,7 +26,7 @@ export interface Outcome {
   readonly failure: Failure | undefined;
   /** What the last call that ran returned or reverted with. */
   readonly output: Uint8Array;
-  /** Where a creation put its contract, or would have: the node's receipts name it either way. */
+  /** Where a creation put its contract, or would have. */
   readonly contractAddress: Address | undefined;
   readonly logs: readonly Log[];
   /** After the refund. */
