@@ -80,7 +80,8 @@ function sequenceLane(sender: Address, nonceKey: bigint): string {
 }
 
 function requireOutbids(replacement: SignedTransaction, waiting: SignedTransaction): void {
-  if (replacement.hash === waiting.hash) {
+  // Expiring transactions share a position only if they differ in nothing but their signatures.
+  if (replacement.hash === waiting.hash || replacement.nonceKey === EXPIRING_NONCE_KEY) {
     throw new Rejection({
       reason: "AlreadyKnown",
       text: "already known",
@@ -88,10 +89,10 @@ function requireOutbids(replacement: SignedTransaction, waiting: SignedTransacti
     });
   }
 
-  const bumped = (fee: bigint): bigint => (fee * (100n + REPLACEMENT_BUMP_PERCENT)) / 100n;
+  const bumped = (fee: bigint): bigint => (fee * (100n + REPLACEMENT_BUMP_PERCENT) + 99n) / 100n;
   const feeCap = bumped(waiting.maxFeePerGas);
-  const tip = bumped(waiting.maxPriorityFeePerGas);
-  const offeredTip = replacement.maxPriorityFeePerGas;
+  const tip = bumped(tipOf(waiting));
+  const offeredTip = tipOf(replacement);
   // The node compares tips only where both transactions have one.
   if (replacement.maxFeePerGas >= feeCap && (offeredTip >= tip || offeredTip === 0n)) return;
   throw new Rejection({
@@ -101,6 +102,11 @@ function requireOutbids(replacement: SignedTransaction, waiting: SignedTransacti
       `Transaction ${waiting.hash} waits in the pool in the same position. To replace it, offer ` +
       `${REPLACEMENT_BUMP_PERCENT}% more: maxFeePerGas ${feeCap} and maxPriorityFeePerGas ${tip}.`,
   });
+}
+
+/** Types 0 and 1 have a price and no tip. */
+function tipOf({ type, maxPriorityFeePerGas }: SignedTransaction): bigint {
+  return type < 2 ? 0n : maxPriorityFeePerGas;
 }
 
 function poolFull(): Rejection {
