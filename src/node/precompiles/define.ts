@@ -29,6 +29,8 @@ type Handler<Fn extends AbiFunction> = (
 interface Gated<Run> {
   readonly since?: RuleName;
   readonly until?: RuleName;
+  /** From this rule on it only ever reverts, which it does in a static call too. */
+  readonly retired?: RuleName;
   readonly run: Run;
 }
 

@@ -85,7 +85,8 @@ function run(ctx: CallContext, precompile: Precompile, call: PrecompileCall): Ui
   const called = findFunction(precompile, call.data, rules);
   const args = decodeArguments(precompile, called, call.data, rules);
   const { name, outputs, stateMutability } = called.abi;
-  if (call.isStatic && stateMutability !== "view" && stateMutability !== "pure") {
+  const isRetired = called.retired !== undefined && rules[called.retired];
+  if (call.isStatic && stateMutability !== "view" && stateMutability !== "pure" && !isRetired) {
     const fault = `\`${name}\` of ${precompile.name} changes state, so a static call cannot reach it`;
     throw rules.staticWritesHalt
       ? new Halt(fault)

@@ -44,16 +44,21 @@ export const accountKeychain = definePrecompile({
   abi: accountKeychainAbi,
   enums: { signatureType: KEY_TYPE_NAMES.length },
   functions: {
-    "authorizeKey/5": (ctx, keyId, signatureType, expiry, enforceLimits, limits) => {
-      if (ctx.rules.periodicLimits) {
-        throw errors
-          .LegacyAuthorizeKeySelectorChanged(AUTHORIZE_KEY_SELECTOR)
-          .because(
-            "the five-argument `authorizeKey` ended with T2. Call `authorizeKey(keyId, signatureType, KeyRestrictions)`",
-          );
-      }
-      const oneTime = enforceLimits ? limits.map((limit) => ({ ...limit, period: 0n })) : undefined;
-      authorizeKey(ctx, ctx.caller, { keyId, signatureType, expiry, limits: oneTime });
+    "authorizeKey/5": {
+      retired: "periodicLimits",
+      run(ctx, keyId, signatureType, expiry, enforceLimits, limits) {
+        if (ctx.rules.periodicLimits) {
+          throw errors
+            .LegacyAuthorizeKeySelectorChanged(AUTHORIZE_KEY_SELECTOR)
+            .because(
+              "the five-argument `authorizeKey` ended with T2. Call `authorizeKey(keyId, signatureType, KeyRestrictions)`",
+            );
+        }
+        const oneTime = enforceLimits
+          ? limits.map((limit) => ({ ...limit, period: 0n }))
+          : undefined;
+        authorizeKey(ctx, ctx.caller, { keyId, signatureType, expiry, limits: oneTime });
+      },
     },
     "authorizeKey/3": { since: "periodicLimits", run: authorizeRestricted },
     "authorizeKey/4": { since: "keyWitnesses", run: authorizeRestricted },
