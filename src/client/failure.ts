@@ -17,7 +17,8 @@ export interface Failure {
   message: string;
 }
 
-const REJECTED = [-32000, -32003];
+/** The codes of a send, then those that `eth_simulateV1` gives to some of the same rejections. */
+const REJECTED = [-32000, -32003, -38010, -38011, -38012, -38013, -38014, -38025];
 /** A call or an estimate reports some rejections under these more general codes. */
 const REJECTED_IN_SIMULATION = [-32602, -32603];
 /** Rust prints a precompile's error as `KeyExpired(KeyExpired)` or `Name(Name { … })`. */

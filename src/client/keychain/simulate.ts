@@ -1,5 +1,5 @@
 import { KeyAuthorization } from "ox/tempo";
-import { toHex, type Address } from "viem";
+import { toHex, type Address, type Hex } from "viem";
 import type { KeyDefaults } from "../connection/chain.ts";
 import { chainTime, nodeInfo, tipTime } from "../connection/node-info.ts";
 import { oncePerSession, type Session } from "../connection/session.ts";
@@ -54,13 +54,16 @@ export async function requireKeySimulation(session: Session, helper: string): Pr
  */
 export async function runWithFee(
   session: Session,
-  request: object,
+  { calls, ...request }: { calls: readonly object[]; gas: Hex },
   price: bigint,
   feePayer: Address | undefined,
 ): Promise<void> {
   if (feePayer !== undefined && (await nodeInfo(session)).kind !== "local") return;
   const call = {
     ...request,
+    // Tempo's node reads a missing `to` as one more call, a creation, so the last call goes there.
+    calls: calls.slice(0, -1),
+    ...calls.at(-1),
     feePayer,
     // The margin that viem gives it.
     maxFeePerGas: toHex((price * 6n) / 5n),

@@ -4,6 +4,7 @@ import { formatCount } from "../../protocol/format.ts";
 import { LimitExceeded } from "../state/limit-exceeded.ts";
 import { WorldState } from "../state/world-state.ts";
 import type { Outcome } from "../transaction/execute.ts";
+import { Rejection } from "../transaction/rejection.ts";
 import type { SignedTransaction, TransactionRequest } from "../transaction/types.ts";
 import { nextBaseFee } from "./base-fee.ts";
 import { BlockBuilder } from "./block-builder.ts";
@@ -37,6 +38,17 @@ const SimulationCode = {
   blockNumber: -38020,
   timestamp: -38021,
   tooManyBlocks: -38026,
+};
+
+/** Its codes for a transaction that is refused, by the reason. */
+const REJECTION_CODES: Readonly<Record<string, number | undefined>> = {
+  NonceTooLow: -38010,
+  NonceTooHigh: -38011,
+  GasPriceLessThanBasefee: -38012,
+  CallGasCostMoreThanGasLimit: -38013,
+  GasFloorMoreThanGasLimit: -38013,
+  InsufficientFeeTokenBalance: -38014,
+  CreateInitCodeSizeLimit: -38025,
 };
 
 /** The specification's spacing of blocks that name no time. */
@@ -89,7 +101,9 @@ async function runCall(
   request: TransactionRequest,
   validation: boolean,
 ): Promise<SimulatedBlock["runs"][number]> {
-  const cap = validation ? chain.settings.transactionGasCap : CALL_GAS_LIMIT;
+  // Unlike a call, a request that names a price pays it, with or without validation.
+  const isFree = !validation && !(request.gasPrice ?? request.maxPriorityFeePerGas);
+  const cap = isFree ? CALL_GAS_LIMIT : chain.settings.transactionGasCap;
   const gas = Math.min(request.gas ?? builder.gasLeft, cap);
   if (gas > builder.gasLeft) {
     throw new RpcError(
@@ -100,7 +114,13 @@ async function runCall(
   const filled = simulated(chain, builder, request, gas);
   const checked = validation ? { ...filled, nonce: request.nonce ?? filled.nonce } : filled;
   const transaction = { ...checked, ...unsignedEnvelope(checked) };
-  const outcome = await run(chain, builder, checked, { simulate: !validation });
+  const outcome = await run(chain, builder, checked, { simulate: isFree }).catch(
+    (error: unknown) => {
+      throw error instanceof Rejection
+        ? error.inSimulatedBlock(REJECTION_CODES[error.reason])
+        : error;
+    },
+  );
   builder.add(transaction, outcome);
   return { transaction, outcome };
 }

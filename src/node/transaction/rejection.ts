@@ -44,8 +44,8 @@ export class Rejection extends Error {
   readonly data: RejectionData;
   readonly #details: RejectionDetails;
 
-  constructor(details: RejectionDetails) {
-    const { text, explanation, code, simulated: _, ...data } = details;
+  constructor(details: RejectionDetails, wording?: Wording) {
+    const { text, explanation, code, simulated: _, ...data } = { ...details, ...wording };
     super(explanation === "" ? text : `${text}\n${explanation}`);
     this.reason = data.reason;
     this.code = code ?? RejectionCode.invalidInput;
@@ -57,7 +57,14 @@ export class Rejection extends Error {
   inSimulation(): Rejection {
     const { text, simulated } = this.#details;
     const wording = simulated ?? { code: RejectionCode.internal, text: `Revm error: ${text}` };
-    return new Rejection({ ...this.#details, ...wording, simulated: wording });
+    return new Rejection(this.#details, wording);
+  }
+
+  /** The same refusal as `eth_simulateV1` reports it, which has its own `code` for some. */
+  inSimulatedBlock(code: number | undefined): Rejection {
+    const { text, simulated } = this.#details;
+    const wording = simulated ?? { code: RejectionCode.transactionRejected, text };
+    return new Rejection(this.#details, { ...wording, code: code ?? wording.code });
   }
 }
 
