@@ -41,9 +41,9 @@ export async function runCalls(run: Run, gas: number): Promise<BatchResult> {
   return { gasLeft: last.gasLeft, refund, output: last.output, contractAddress };
 }
 
-function failed({ tx }: Run, result: Result, callIndex: number | undefined): BatchResult {
+function failed(run: Run, result: Result, callIndex: number | undefined): BatchResult {
   const { gasLeft, output } = result;
-  return { gasLeft, refund: 0, output, failure: describeFailure(tx, result, callIndex) };
+  return { gasLeft, refund: 0, output, failure: describeFailure(run, result, callIndex) };
 }
 
 /** TIP-1011: every call is held against the key's scopes, at the transaction's cost, before any runs. */

@@ -1,8 +1,11 @@
 import type { Revert } from "../../protocol/abi/revert.ts";
 import { formatCount } from "../../protocol/format.ts";
+import { isTempoPrecompile } from "../../protocol/system-precompiles.ts";
+import { ethereumPrecompileAt } from "../evm/ethereum-precompiles/index.ts";
 import type { HaltReason, Result } from "../evm/index.ts";
 import { RejectionCode } from "./rejection.ts";
 import { revertText } from "./revert-text.ts";
+import type { Run } from "./run.ts";
 import type { Transaction } from "./types.ts";
 
 const EXECUTION_ERROR = 3;
@@ -40,14 +43,10 @@ const HALT_NAMES: Record<Exclude<HaltReason, "outOfGas">, string> = {
   nonceOverflow: "NonceOverflow",
 };
 
-export function describeFailure(
-  tx: Transaction,
-  result: Result,
-  callIndex: number | undefined,
-): Failure {
+export function describeFailure(run: Run, result: Result, callIndex: number | undefined): Failure {
   const { halt } = result;
-  const text = textOf(tx, result);
-  const explanation = explain(tx, result, callIndex);
+  const text = textOf(run, result, callIndex);
+  const explanation = explain(run.tx, result, callIndex);
   return {
     kind: halt === undefined ? "revert" : "halt",
     halt,
@@ -60,11 +59,21 @@ export function describeFailure(
   };
 }
 
-function textOf({ gas }: Transaction, { halt, output }: Result): string {
+function textOf(run: Run, { halt, output }: Result, callIndex: number | undefined): string {
   if (halt === undefined) return revertText(output);
-  return halt === "outOfGas"
-    ? `out of gas: gas required exceeds: ${gas}`
-    : `EVM error: ${HALT_NAMES[halt]}`;
+  if (halt !== "outOfGas") return `EVM error: ${HALT_NAMES[halt]}`;
+  const cause = isPrecompileStep(run, callIndex)
+    ? "gas exhausted during precompiled contract execution"
+    : "gas required exceeds";
+  return `out of gas: ${cause}: ${run.tx.gas}`;
+}
+
+/** The check of a key's scopes, which has no index, is the keychain's work. */
+function isPrecompileStep({ tx, env }: Run, callIndex: number | undefined): boolean {
+  if (callIndex === undefined) return true;
+  const to = tx.calls[callIndex]?.to;
+  if (to === undefined) return false;
+  return isTempoPrecompile(to, env.rules) || ethereumPrecompileAt(to) !== undefined;
 }
 
 function explain(

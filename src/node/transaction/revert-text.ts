@@ -1,3 +1,5 @@
+import { isUtf8 } from "node:buffer";
+
 import type { Abi } from "abitype";
 
 import { debugText } from "../../protocol/abi/revert.ts";
@@ -17,7 +19,7 @@ import { tip20Abi } from "../../protocol/abis/tip20.ts";
 import { tip403RegistryAbi } from "../../protocol/abis/tip403-registry.ts";
 import { validatorConfigV2Abi } from "../../protocol/abis/validator-config-v2.ts";
 import { validatorConfigAbi } from "../../protocol/abis/validator-config.ts";
-import { bytesToHex } from "../../protocol/bytes.ts";
+import { bytesToHex, bytesToUtf8 } from "../../protocol/bytes.ts";
 import { printable } from "../../protocol/format.ts";
 import { decodeTempoError } from "../../protocol/tempo-errors.ts";
 
@@ -63,9 +65,16 @@ export function revertText(output: Uint8Array): string {
   return reason === undefined ? "execution reverted" : `execution reverted: ${reason}`;
 }
 
+/** The node appends any UTF-8. We leave out what only happens to be, such as a custom error. */
+function plainText(output: Uint8Array): string | undefined {
+  if (output.length <= 4 || !isUtf8(output)) return undefined;
+  const text = bytesToUtf8(output);
+  return /\p{C}/u.test(text) ? undefined : text;
+}
+
 function reasonIn(output: Uint8Array): string | undefined {
   const decoded = decodeTempoError(bytesToHex(output));
-  if (decoded === undefined) return undefined;
+  if (decoded === undefined) return plainText(output);
   const { error, args } = decoded;
   const [first] = args;
   if (error.name === "Error") return printable(String(first));
