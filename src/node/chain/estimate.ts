@@ -82,7 +82,7 @@ function unlessGasTooLow(error: unknown): undefined {
 function tooLittleGas(code: number, text: string, highest: number, affordable: number): Rejection {
   const cause =
     highest === affordable
-      ? "all that the payer's balance of the fee token covers at this price"
+      ? "all that the payer's balance of the fee token covers at this price. An estimate counts the sender as the payer until a sponsor has signed, so leave the fees out of a sponsored request"
       : "the most that the request or the block allows";
   return new Rejection({
     reason: "GasRequiredExceedsAllowance",

@@ -2,12 +2,13 @@
 import { ZERO_ADDRESS } from "../../protocol/addresses.ts";
 import type { Address } from "../../protocol/bytes.ts";
 import { keccakHex } from "../../protocol/keccak.ts";
-import { KeyType, type Signature } from "../../protocol/signatures/envelope.ts";
+import { KeyType, type Secp256k1Signature } from "../../protocol/signatures/envelope.ts";
 import { encodeTransaction } from "../transaction/encode.ts";
 import { fieldsOf, typeOf } from "../transaction/request.ts";
 import {
   EXPIRING_NONCE_KEY,
   type SignedTransaction,
+  TEMPO_TYPE,
   type TransactionFields,
   type TransactionRequest,
 } from "../transaction/types.ts";
@@ -18,7 +19,13 @@ import { viewAt } from "./views.ts";
 
 type Envelope = Pick<SignedTransaction, "signature" | "raw" | "hash">;
 
-const NO_SIGNATURE: Signature = { type: KeyType.secp256k1, r: 0n, s: 0n, yParity: 0 };
+const NO_SIGNATURE: Secp256k1Signature = { type: KeyType.secp256k1, r: 0n, s: 0n, yParity: 0 };
+/** What the node fills in for a Tempo transaction. It signs nothing. */
+const FILLER_SIGNATURE: Secp256k1Signature = {
+  ...NO_SIGNATURE,
+  r: 0x840cfc572845f5786e702984c2a582528cad4b49b2a10b9db1be7fca90058565n,
+  s: 0x25e7109ceb98168d95b09b18bbf6b685130e0562f233877d492b94eee0c5b6d1n,
+};
 
 /** What `eth_fillTransaction` answers. A request that would fail throws, as its estimate does. */
 export async function fillTransaction(
@@ -33,8 +40,9 @@ export async function fillTransaction(
 
 /** The encoding and hash that the node gives to a transaction that nobody has signed. */
 export function unsignedEnvelope(fields: TransactionFields): Envelope {
-  const raw = encodeTransaction(fields, NO_SIGNATURE);
-  return { signature: NO_SIGNATURE, raw, hash: keccakHex(raw) };
+  const signature = fields.type === TEMPO_TYPE ? FILLER_SIGNATURE : NO_SIGNATURE;
+  const raw = encodeTransaction(fields, signature);
+  return { signature, raw, hash: keccakHex(raw) };
 }
 
 export async function estimatePending(chain: Chain, request: TransactionRequest): Promise<number> {

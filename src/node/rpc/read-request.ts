@@ -108,7 +108,16 @@ const sponsor: Reader<TransactionRequest["feePayer"]> = (value, field) => {
   return address(isRecord(value) ? value.address : value, field);
 };
 
-/** The transaction object of a call, estimate, fill or send. Like the node, it skips unknown fields. */
+/** A request for this node to sign, which may name a sponsor. Tempo's node has no such field. */
+export const sponsoredRequest: Reader<TransactionRequest> = (value, field) => ({
+  ...transactionRequest(value, field),
+  feePayer: objectOf((fields) => fields.optional("feePayer", sponsor))(value, field),
+});
+
+/**
+ * The transaction object of a call, estimate or fill. Like the node, it skips unknown fields, and
+ * `feePayer` is one: until a sponsor has signed, the sender counts as the payer.
+ */
 export const transactionRequest: Reader<TransactionRequest> = objectOf((fields, field) => {
   for (const name of BLOB_FIELDS) fields.optional(name, refuseBlobs);
   const request: TransactionRequest = {
@@ -133,7 +142,6 @@ export const transactionRequest: Reader<TransactionRequest> = objectOf((fields, 
     keyAuthorization: fields.optional("keyAuthorization", keyAuthorization),
     aaAuthorizationList: fields.optional("aaAuthorizationList", listOf(tempoDelegation)),
     feePayerSignature: fields.optional("feePayerSignature", secp256k1Signature),
-    feePayer: fields.optional("feePayer", sponsor),
     keyId: fields.optional("keyId", address),
     keyType: fields.optional("keyType", keyType),
     keyData: fields.optional("keyData", bytes),

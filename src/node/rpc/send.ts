@@ -10,7 +10,7 @@ import { signRequest } from "../chain/wallet.ts";
 import { decodeTransaction } from "../transaction/decode.ts";
 import { receiptOf } from "./blocks.ts";
 import { Later, type Methods } from "./method.ts";
-import { transactionRequest } from "./read-request.ts";
+import { sponsoredRequest, transactionRequest } from "./read-request.ts";
 import { envelopeJson } from "./transaction-json.ts";
 
 async function sendRaw(
@@ -25,7 +25,7 @@ async function sendRaw(
 }
 
 function sign(chain: Chain, request: unknown): Promise<Uint8Array> {
-  return signRequest(chain, transactionRequest(request, "transaction"));
+  return signRequest(chain, sponsoredRequest(request, "transaction"));
 }
 
 export const sendMethods: Methods = {

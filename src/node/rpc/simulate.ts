@@ -14,7 +14,7 @@ import { blockJson } from "./block-json.ts";
 import type { Json } from "./json.ts";
 import type { Methods } from "./method.ts";
 import { blockId, blockOverrides, stateOverrides } from "./read-params.ts";
-import { transactionRequest } from "./read-request.ts";
+import { sponsoredRequest } from "./read-request.ts";
 import { logJson } from "./receipt-json.ts";
 import { transactionJson } from "./transaction-json.ts";
 
@@ -24,7 +24,7 @@ const HALT_CODE = -32015;
 const blockPlan: Reader<BlockPlan> = objectOf((fields) => ({
   blockOverrides: fields.optional("blockOverrides", blockOverrides),
   stateOverrides: fields.optional("stateOverrides", stateOverrides),
-  calls: fields.optional("calls", listOf(transactionRequest)) ?? [],
+  calls: fields.optional("calls", listOf(sponsoredRequest)) ?? [],
 }));
 
 /** `traceTransfers` is not read: it shows moves of the native coin, of which there are none. */

@@ -2,9 +2,17 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 
-import { getContractAddress, maxUint256 } from "viem";
+import { encodeFunctionData, getContractAddress, maxUint256, parseAbi, toHex } from "viem";
 
-import { ALICE, startChain } from "../../support/chain.ts";
+import {
+  ALICE,
+  ALPHA_USD,
+  BOB,
+  GWEI,
+  startChain,
+  STRANGER,
+  transferCall,
+} from "../../support/chain.ts";
 import { devAccount } from "../../support/node.ts";
 
 const MANUAL = { mining: { auto: false } };
@@ -56,5 +64,129 @@ describe("a receipt's contractAddress", () => {
       [addressAt(0n), addressAt(1n), addressAt(0n), null],
     );
     assert.deepEqual(warnings, []);
+  });
+});
+
+describe("the pool", () => {
+  it("rounds a replacement's 10% up", async () => {
+    const { sendSigned } = startChain(MANUAL);
+    await sendSigned({ maxPriorityFeePerGas: 1n });
+    const replace = (tip) => sendSigned({ maxFeePerGas: 22n * GWEI, maxPriorityFeePerGas: tip });
+    await assert.rejects(replace(1n), /replacement transaction underpriced/);
+    await replace(2n);
+  });
+
+  it("takes a legacy transaction to have no tip to outbid", async () => {
+    const { rpc, send, sendSigned, block } = startChain(MANUAL);
+    await send({ to: BOB, gasPrice: toHex(20n * GWEI) });
+    const hash = await sendSigned({ maxFeePerGas: 22n * GWEI, maxPriorityFeePerGas: 1n });
+    await rpc("evm_mine");
+    assert.deepEqual((await block()).transactions, [hash]);
+  });
+
+  it("knows an expiring transaction again under another sponsor", async () => {
+    const { sendSigned, time } = startChain(MANUAL);
+    const fields = { nonceKey: maxUint256, validBefore: (await time()) + 200 };
+    await sendSigned({ ...fields, feePayer: devAccount(1) });
+    await assert.rejects(sendSigned({ ...fields, feePayer: devAccount(2) }), {
+      message: /^already known/,
+    });
+  });
+});
+
+describe("an estimate or fill", () => {
+  it("counts the sender as the payer until a sponsor has signed", async () => {
+    const { rpc } = startChain();
+    const request = { from: ALICE, calls: [{ ...transferCall(), value: "0x0" }] };
+    assert.equal(
+      await rpc("eth_estimateGas", { ...request, feePayer: BOB }),
+      await rpc("eth_estimateGas", request),
+    );
+    const penniless = { from: STRANGER, to: BOB, feePayer: BOB, maxFeePerGas: toHex(20n * GWEI) };
+    await assert.rejects(rpc("eth_fillTransaction", penniless), {
+      message: /^gas required exceeds allowance \(0\)\n.*leave the fees out/,
+    });
+  });
+
+  it("gives a Tempo transaction alloy's test signature, and any other zeros", async () => {
+    const { rpc } = startChain();
+    const fill = async (fields) =>
+      (await rpc("eth_fillTransaction", { from: ALICE, to: BOB, ...fields })).tx;
+    assert.match((await fill({ feeToken: ALPHA_USD })).signature.r, /^0x840cfc57/);
+    assert.equal((await fill({})).r, "0x0");
+  });
+});
+
+describe("a failed call", () => {
+  it("says when it was a precompile that ran out of gas", async () => {
+    const { rpc } = startChain();
+    const withGas = (call, gas) => rpc("eth_call", { from: ALICE, ...call, gas: toHex(gas) });
+    const text = "out of gas: gas exhausted during precompiled contract execution";
+    await assert.rejects(withGas(transferCall(STRANGER), 300_000), {
+      code: -32003,
+      message: RegExp(`^${text}: 300000\n`),
+    });
+    const ecrecover = { to: toHex(1, { size: 20 }) };
+    await assert.rejects(withGas(ecrecover, 271_100), { message: RegExp(`^${text}: 271100\n`) });
+  });
+
+  it("shows revert data that is plain text", async () => {
+    const { rpc } = startChain();
+    const revertingWith = async (fiveBytes) => {
+      await rpc("hardhat_setCode", STRANGER, `0x64${fiveBytes.slice(2)}5f526005601bfd`);
+      return rpc("eth_call", { to: STRANGER });
+    };
+    await assert.rejects(revertingWith(toHex("no go")), {
+      message: /^execution reverted: no go$/m,
+    });
+    await assert.rejects(revertingWith("0x4142434400"), { message: /^execution reverted$/m });
+  });
+
+  it("to the five-argument authorizeKey names its successor, even if static", async () => {
+    const data = encodeFunctionData({
+      abi: parseAbi(["function authorizeKey(address,uint8,uint64,bool,(address,uint256)[])"]),
+      args: [BOB, 0, 1n, false, []],
+    });
+    const keychain = "aaaaaaaa00000000000000000000000000000000";
+    // Passes its calldata to the keychain in a static call, and reverts with the answer.
+    const code = `0x365f5f375f5f365f73${keychain}5afa3d5f5f3e3d5ffd`;
+    for (const [hardfork, expected] of [
+      ["T2", { data: "0xbeaba5b7" }],
+      ["T3", { message: /LegacyAuthorizeKeySelectorChanged/ }],
+      ["T12", { message: /LegacyAuthorizeKeySelectorChanged/ }],
+    ]) {
+      const { rpc } = startChain({ hardfork });
+      await rpc("hardhat_setCode", STRANGER, code);
+      await assert.rejects(rpc("eth_call", { to: STRANGER, data }), expected);
+    }
+  });
+});
+
+describe("eth_simulateV1", () => {
+  const maxFeePerGas = toHex(20n * GWEI);
+  const simulate = (call, validation) =>
+    startChain().rpc("eth_simulateV1", {
+      blockStateCalls: [{ calls: [{ from: ALICE, to: BOB, ...call }] }],
+      validation,
+    });
+
+  it("refuses a transaction with the codes of its specification", async () => {
+    for (const [call, validation, code, message] of [
+      [{ maxFeePerGas, nonce: "0x5" }, true, -38011, /^nonce too high\n/],
+      [{}, true, -38012, /^max fee per gas less than block base fee\n/],
+      [{ gas: "0x5208" }, false, -38013, /^intrinsic gas too low\n/],
+      [{ maxFeePerGas, from: STRANGER }, true, -38014, /^insufficient funds for gas/],
+      [{ value: "0x1" }, false, -32003, /^value transfer not allowed\n/],
+    ]) {
+      await assert.rejects(simulate(call, validation), { code, message });
+    }
+  });
+
+  it("charges a price that a request names, even without validation", async () => {
+    const logsOf = async (call) => (await simulate(call, false))[0].calls[0].logs;
+    assert.deepEqual(await logsOf({}), []);
+    // 271,000 gas at 10^-9 USD.
+    const [fee] = await logsOf({ gasPrice: toHex(GWEI) });
+    assert.equal(BigInt(fee.data), 271n);
   });
 });
