@@ -8,7 +8,6 @@ import type {
   ProjectPathsConfig,
 } from "hardhat/types/config";
 
-import { findHardfork } from "../../protocol/hardforks.ts";
 import type { TempoConfig } from "./types.ts";
 
 /** Puts the resolved `tempo` field, which Hardhat drops, on each network that has one. */
@@ -41,7 +40,7 @@ function resolveTempo(
 ): TempoConfig {
   const tempo = typeof written.tempo === "object" ? written.tempo : {};
   return {
-    hardfork: tempo.hardfork === undefined ? undefined : findHardfork(tempo.hardfork),
+    hardfork: tempo.hardfork?.trim().toUpperCase(),
     stateFile: tempo.stateFile === undefined ? undefined : resolve(paths.root, tempo.stateFile),
     forking: network.forking?.enabled
       ? { ...network.forking, cacheDir: join(paths.cache, "tempo-fork-cache") }

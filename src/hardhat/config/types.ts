@@ -22,7 +22,8 @@ export interface TempoUserConfig {
 
 /** A Tempo network, resolved. What the user did not write is undefined, and gets Tempo's default. */
 export interface TempoConfig {
-  hardfork: Hardfork | undefined;
+  /** In upper case. */
+  hardfork: string | undefined;
   /** An absolute path. */
   stateFile: string | undefined;
   /** Hardhat's `forking` setting, if it is enabled. */

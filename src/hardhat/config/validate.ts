@@ -3,8 +3,6 @@
 import type { EdrNetworkUserConfig, HardhatUserConfig } from "hardhat/types/config";
 import type { HardhatUserConfigValidationError } from "hardhat/types/hooks";
 
-import { findHardfork, unsupportedHardfork } from "../../protocol/hardforks.ts";
-
 /** A field, as a dotted path inside its network, and what is wrong with it. */
 type Problem = [field: string, message: string];
 
@@ -12,21 +10,22 @@ export const NOT_AN_OP_CHAIN =
   'Tempo is not an OP chain. Use another network for chainType "op", or set `tempo: false` on this one';
 
 /** Finds bad `tempo` settings, and those of Hardhat's that a Tempo network cannot honour. */
-export function validateTempoNetworks(
+export async function validateTempoNetworks(
   config: HardhatUserConfig,
-): HardhatUserConfigValidationError[] {
-  return Object.entries(config.networks ?? {}).flatMap(([name, network]) => {
+): Promise<HardhatUserConfigValidationError[]> {
+  const errors: HardhatUserConfigValidationError[] = [];
+  for (const [name, network] of Object.entries(config.networks ?? {})) {
     // Hardhat itself reports a network that is no object.
-    if (!isRecord(network) || network.tempo === undefined || network.tempo === false) return [];
+    if (!isRecord(network) || network.tempo === undefined || network.tempo === false) continue;
     const problems =
       network.type === "http"
         ? remoteProblems(network.tempo)
-        : [...tempoProblems(network.tempo), ...refusedSettings(network)];
-    return problems.map(([field, message]) => ({
-      path: ["networks", name, ...field.split(".")],
-      message,
-    }));
-  });
+        : [...(await tempoProblems(network.tempo)), ...refusedSettings(network)];
+    for (const [field, message] of problems) {
+      errors.push({ path: ["networks", name, ...field.split(".")], message });
+    }
+  }
+  return errors;
 }
 
 function isRecord<Value>(value: Value): value is Value & Record<string, unknown> {
@@ -38,23 +37,28 @@ function remoteProblems(tempo: unknown): Problem[] {
   return [["tempo", "Expected true or false: the remote node decides how an http network runs"]];
 }
 
-function tempoProblems(tempo: unknown): Problem[] {
+async function tempoProblems(tempo: unknown): Promise<Problem[]> {
   if (tempo === true) return [];
   if (!isRecord(tempo)) {
     return [["tempo", "Expected true, false or an object such as { hardfork, stateFile }"]];
   }
-  return Object.entries(tempo).flatMap(([field, value]): Problem[] => {
-    const message = value === undefined ? undefined : fieldProblem(field, value);
-    return message === undefined ? [] : [[`tempo.${field}`, message]];
-  });
+  const problems: Problem[] = [];
+  for (const [field, value] of Object.entries(tempo)) {
+    const message = value === undefined ? undefined : await fieldProblem(field, value);
+    if (message !== undefined) problems.push([`tempo.${field}`, message]);
+  }
+  return problems;
 }
 
-function fieldProblem(field: string, value: unknown): string | undefined {
+async function fieldProblem(field: string, value: unknown): Promise<string | undefined> {
   switch (field) {
-    case "hardfork":
+    case "hardfork": {
+      // Most configs name none, and need not load the table of rules.
+      const { findHardfork, unsupportedHardfork } = await import("../../protocol/hardforks.ts");
       return typeof value === "string" && findHardfork(value)
         ? undefined
         : unsupportedHardfork(value);
+    }
     case "stateFile":
       return typeof value === "string" && value.trim() !== "" ? undefined : "Expected a file path";
     case "discardChanges":

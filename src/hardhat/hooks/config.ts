@@ -7,7 +7,7 @@ import { validateTempoNetworks } from "../config/validate.ts";
 // `network.create({ override })` runs these again, so they keep no state.
 export default async (): Promise<Partial<ConfigHooks>> => ({
   extendUserConfig: async (config, next) => addTempoNetworks(await next(config)),
-  validateUserConfig: async (config) => validateTempoNetworks(config),
+  validateUserConfig: validateTempoNetworks,
   resolveUserConfig: async (userConfig, resolveVariable, next) =>
     resolveTempoNetworks(userConfig, await next(userConfig, resolveVariable)),
 });
