@@ -1,7 +1,9 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createRequire } from "node:module";
+import { type AddressInfo, createServer } from "node:net";
 import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
 import { httpProvider, type Requester } from "./http-provider.ts";
 
 export interface Anvil extends Requester {
@@ -16,6 +18,8 @@ export interface AnvilOptions {
   hardfork?: "T2" | "T3";
   /** anvil answers most invalid transactions with a hash, and gives the reason only in its log. */
   logDrops?: boolean;
+  /** Prints nothing, which is how anvil is at its fastest. */
+  silent?: boolean;
   /** More command-line arguments. */
   args?: string[];
 }
@@ -24,8 +28,11 @@ export interface AnvilOptions {
 export async function startAnvil({
   hardfork = "T3",
   logDrops = false,
+  silent = false,
   args = [],
 }: AnvilOptions = {}): Promise<Anvil> {
+  // A silent anvil would not say which port it took.
+  const port = silent ? await freePort() : 0;
   const launcher = createRequire(import.meta.url).resolve("@foundry-rs/anvil/bin.mjs");
   const child = spawn(
     process.execPath,
@@ -38,7 +45,8 @@ export async function startAnvil({
       "--host",
       "127.0.0.1",
       "--port",
-      "0",
+      String(port),
+      ...(silent ? ["--silent"] : []),
       ...args,
     ],
     {
@@ -63,6 +71,7 @@ export async function startAnvil({
       const address = /^Listening on (\S+)/.exec(line)?.[1];
       if (address) resolve(`http://${address}`);
     });
+    if (silent) firstAnswer(`http://127.0.0.1:${port}`).then(resolve, reject);
     closed.then(
       ([code]) => reject(new Error(`anvil ended with code ${code}:\n${log.join("\n")}`)),
       reject,
@@ -78,4 +87,24 @@ export async function startAnvil({
       await closed;
     },
   };
+}
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
+
+async function firstAnswer(url: string): Promise<string> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      await httpProvider(url).request({ method: "eth_chainId" });
+      return url;
+    } catch (error) {
+      if (attempt === 600) throw error;
+      await sleep(100, undefined, { ref: false });
+    }
+  }
 }
