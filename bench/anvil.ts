@@ -30,7 +30,7 @@ interface Work {
   floor: number;
   stepsPerRound: number;
   /** Does the signing and encoding, which is not timed. */
-  prepare(index: number): Step;
+  prepare: (index: number) => Step;
 }
 
 const payer = new Payer();
@@ -133,7 +133,9 @@ async function runEverywhere(nodes, steps: Step[]): Promise<number[]> {
 async function measure(nodes, { name, floor, stepsPerRound, prepare }: Work): Promise<string[]> {
   const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {
-    const steps = Array.from({ length: stepsPerRound }, (_, i) => prepare(round * stepsPerRound + i));
+    const steps = Array.from({ length: stepsPerRound }, (_, i) =>
+      prepare(round * stepsPerRound + i),
+    );
     rounds.push(await runEverywhere(nodes, steps));
   }
   const [theirs, ours, latest] = nodes.map((_, position) => rounds.map((row) => row[position]));

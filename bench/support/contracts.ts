@@ -15,6 +15,7 @@ export function compile(name: string): `0x${string}` {
     },
   };
   const { errors = [], contracts } = JSON.parse(solc.compile(JSON.stringify(input)));
-  for (const error of errors) if (error.severity === "error") throw new Error(error.formattedMessage);
+  for (const error of errors)
+    if (error.severity === "error") throw new Error(error.formattedMessage);
   return `0x${contracts[name][name].evm.bytecode.object}`;
 }

@@ -1,6 +1,10 @@
-import { createKeccak } from "hash-wasm";
+import { createRequire } from "node:module";
 
 import { type Address, type Hex, hexToBytes, utf8ToBytes } from "./bytes.ts";
+
+// The package's main entry holds twenty other hash functions too, and takes twice as long to load.
+const require = createRequire(import.meta.url);
+const { createKeccak }: typeof import("hash-wasm") = require("hash-wasm/dist/keccak.umd.min.js");
 
 // WebAssembly hashes about four times as fast as JavaScript, and only its start is asynchronous.
 const hasher = await createKeccak(256);

@@ -234,4 +234,18 @@ describe("state", () => {
     world.revertTo(versions[0]);
     assert.equal(world.storage(OWNER, 1n), 5n);
   });
+
+  it("keeps a slot that was written again when it sweeps up after many reverts", () => {
+    const world = new WorldState();
+    const write = (slot) =>
+      world.commit({ accounts: [], slots: [{ address: OWNER, slot, value: 7n }] });
+    write(0n);
+    world.revertTo(0);
+    write(0n);
+    for (let slot = 1n; slot <= 3_000n; slot++) {
+      write(slot);
+      world.revertTo(1);
+    }
+    assert.deepEqual([0n, 1n, 3_000n].map((slot) => world.storage(OWNER, slot)), [7n, 0n, 0n]);
+  });
 });

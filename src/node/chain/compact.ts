@@ -2,10 +2,10 @@
 // pieces and their arrays have spare room, which together triple their size.
 import type { Hex } from "../../protocol/bytes.ts";
 import type { Log } from "../../protocol/log.ts";
+import { memoize } from "../../protocol/memoize.ts";
 
-const MAX_SHARED = 4_096;
 const MAX_SHARED_LENGTH = 1_024;
-const shared = new Map<Hex, Hex>();
+const firstCopyOf = memoize((hex: Hex) => hex);
 
 export function compactLog({ address, topics, data }: Log): Log {
   return { address: share(address), topics: topics.map(share), data: share(data) };
@@ -13,10 +13,5 @@ export function compactLog({ address, topics, data }: Log): Log {
 
 /** One copy of a value that tends to recur. Looking it up also makes V8 join its pieces. */
 export function share(hex: Hex): Hex {
-  if (hex.length > MAX_SHARED_LENGTH) return hex;
-  const known = shared.get(hex);
-  if (known !== undefined) return known;
-  if (shared.size >= MAX_SHARED) shared.clear();
-  shared.set(hex, hex);
-  return hex;
+  return hex.length > MAX_SHARED_LENGTH ? hex : firstCopyOf(hex);
 }

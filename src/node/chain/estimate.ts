@@ -1,5 +1,4 @@
 import { formatCount } from "../../protocol/format.ts";
-import { GAS } from "../../protocol/gas.ts";
 import { isTempoPrecompile } from "../../protocol/system-precompiles.ts";
 import type { Outcome } from "../transaction/execute.ts";
 import { Rejection } from "../transaction/rejection.ts";
@@ -50,11 +49,9 @@ export async function estimateGas(
 
   const isFixed = runsNoBytecode(chain, view, transaction);
   if (isFixed && first.gasUsed === PLAIN_TRANSFER_GAS) return PLAIN_TRANSFER_GAS;
-  const spent = first.gasUsed + first.gasRefunded;
   return searchGasLimit(highest, first, async (gas): Promise<Probe> => {
-    // Precompiles cannot see their gas, so they do the same with any limit that covers what they
-    // spent and the reserve that a storage write asks for.
-    if (isFixed && gas > spent + GAS.storeSentry) return first;
+    // Precompiles cannot see their gas, so the first run tells how any other would end.
+    if (isFixed) return gas >= first.gasRequired ? first : { success: false, gasUsed: gas };
     return (await runWith(gas).catch(unlessGasTooLow)) ?? { success: false, gasUsed: gas };
   });
 }

@@ -1,5 +1,6 @@
-import { bytesToHex, type Hex, hexToBytes, toQuantity } from "../../protocol/bytes.ts";
-import { keccak256 } from "../../protocol/keccak.ts";
+import { bytesToHex, type Hex, toQuantity } from "../../protocol/bytes.ts";
+import { keccakHex } from "../../protocol/keccak.ts";
+import { memoize } from "../../protocol/memoize.ts";
 import type { MinedLog } from "../chain/logs.ts";
 import { type MinedTransaction, timestampOf } from "../chain/records.ts";
 import type { Log } from "../../protocol/log.ts";
@@ -54,16 +55,29 @@ export function logJson({ block, index, record, log, logIndex }: MinedLog): Json
   };
 }
 
-/** The Yellow Paper's filter: three bits for each address and topic. */
+/** The three bits that an address or a topic sets in the Yellow Paper's filter. */
+const bloomBitsOf = memoize((item: Hex): number[] => {
+  const digest = keccakHex(item);
+  return [2, 6, 10].map((at) => Number.parseInt(digest.slice(at, at + 4), 16) & 0x7ff);
+});
+
+// Shared, since a buffer of this size takes longer to allocate than to fill.
+const bloom = Buffer.alloc(BLOOM_BYTES);
+
+function addToBloom(item: Hex): void {
+  bloomBitsOf(item).forEach(setBloomBit);
+}
+
+function setBloomBit(bit: number): void {
+  const position = BLOOM_BYTES - 1 - (bit >> 3);
+  bloom[position] = (bloom[position] ?? 0) | (1 << (bit & 7));
+}
+
 export function bloomOf(logs: readonly Log[]): Hex {
-  const bloom = new Uint8Array(BLOOM_BYTES);
-  for (const item of new Set(logs.flatMap(({ address, topics }) => [address, ...topics]))) {
-    const digest = keccak256(hexToBytes(item));
-    for (let offset = 0; offset < 6; offset += 2) {
-      const bit = (((digest[offset] ?? 0) << 8) | (digest[offset + 1] ?? 0)) & 0x7ff;
-      const position = BLOOM_BYTES - 1 - (bit >> 3);
-      bloom[position] = (bloom[position] ?? 0) | (1 << (bit & 7));
-    }
+  bloom.fill(0);
+  for (const { address, topics } of logs) {
+    addToBloom(address);
+    topics.forEach(addToBloom);
   }
   return bytesToHex(bloom);
 }

@@ -123,8 +123,9 @@ export class Journal implements StateReader {
 
   /** Returns whether the slot was cold. Its account is warmed with it, as on the node. */
   warmSlot(address: Address, key: bigint): boolean {
-    this.warmAccount(address);
-    return this.#warm(this.#slot(address, key));
+    const wasCold = this.#warm(this.#slot(address, key));
+    if (wasCold) this.warmAccount(address);
+    return wasCold;
   }
 
   addLog(log: Log): void {
@@ -173,13 +174,13 @@ export class Journal implements StateReader {
   changes(): StateChanges {
     const accounts: AccountChange[] = [];
     const slots: SlotChange[] = [];
-    for (const [address, touched] of this.#touched) {
+    this.#touched.forEach((touched, address) => {
       const { account, original } = touched;
       if (account !== undefined && account !== original) accounts.push({ address, account });
-      for (const [slot, { value, original }] of touched.slots) {
+      touched.slots.forEach(({ value, original }, slot) => {
         if (value !== original) slots.push({ address, slot, value });
-      }
-    }
+      });
+    });
     return { accounts, slots };
   }
 

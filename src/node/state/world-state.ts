@@ -14,6 +14,8 @@ type Write<Change> = Change & {
   readonly previous: Write<Change> | undefined;
 };
 
+type Storage = Map<bigint, Write<SlotChange> | undefined>;
+
 function before<Change>(
   newest: Write<Change> | undefined,
   version: number,
@@ -23,10 +25,7 @@ function before<Change>(
   return write;
 }
 
-function restore<Key, Value>(map: Map<Key, Value>, key: Key, value: Value | undefined): void {
-  if (value === undefined) map.delete(key);
-  else map.set(key, value);
-}
+const MAX_VACATED = 1_024;
 
 /** State that has a past, which versions name. */
 export interface VersionedState extends StateReader {
@@ -42,9 +41,12 @@ export class WorldState implements VersionedState {
   readonly #base: StateReader;
   readonly #past: VersionedState | undefined;
   readonly #firstVersion: number;
-  readonly #accounts = new Map<Address, Write<AccountChange>>();
-  readonly #slots = new Map<Address, Map<bigint, Write<SlotChange>>>();
+  readonly #accounts = new Map<Address, Write<AccountChange> | undefined>();
+  readonly #slots = new Map<Address, Storage>();
   readonly #writes: (Write<AccountChange> | Write<SlotChange>)[] = [];
+  // Deleting and adding the same key, as each revert of a fixture would, makes a large Map slow.
+  // So a key whose first write was undone stays until there are many.
+  readonly #vacated: (AccountChange | SlotChange)[] = [];
 
   /** A base that has versions of its own is continued from its last one. */
   constructor(base: StateReader | VersionedState = EMPTY_STATE) {
@@ -95,14 +97,12 @@ export class WorldState implements VersionedState {
 
   revertTo(version: number): void {
     for (const write of this.#writes.splice(version - this.#firstVersion).reverse()) {
-      if ("account" in write) {
-        restore(this.#accounts, write.address, write.previous);
-      } else {
-        const storage = this.#storageOf(write.address);
-        restore(storage, write.slot, write.previous);
-        if (storage.size === 0) this.#slots.delete(write.address);
-      }
+      if ("account" in write) this.#accounts.set(write.address, write.previous);
+      else this.#storageOf(write.address).set(write.slot, write.previous);
+      if (write.previous === undefined) this.#vacated.push(write);
     }
+    if (this.#vacated.length <= MAX_VACATED) return;
+    for (const change of this.#vacated.splice(0)) this.#deleteIfVacant(change);
   }
 
   /** The writes since a version, oldest first. Each one adds 1 to the version. */
@@ -110,7 +110,18 @@ export class WorldState implements VersionedState {
     return this.#writes.slice(version - this.#firstVersion);
   }
 
-  #storageOf(address: Address): Map<bigint, Write<SlotChange>> {
+  #deleteIfVacant(change: AccountChange | SlotChange): void {
+    const { address } = change;
+    if ("account" in change) {
+      if (this.#accounts.get(address) === undefined) this.#accounts.delete(address);
+      return;
+    }
+    const storage = this.#storageOf(address);
+    if (storage.get(change.slot) === undefined) storage.delete(change.slot);
+    if (storage.size === 0) this.#slots.delete(address);
+  }
+
+  #storageOf(address: Address): Storage {
     let storage = this.#slots.get(address);
     if (storage === undefined) this.#slots.set(address, (storage = new Map()));
     return storage;

@@ -52,14 +52,16 @@ export class Context {
   sload(address: Address, slot: bigint): bigint {
     // In two steps, because a caller that survives the lack of gas has still paid the first.
     this.useGas(GAS.warmAccess);
-    if (this.journal.warmSlot(address, slot)) this.useGas(GAS.coldSlot - GAS.warmAccess);
-    return this.journal.storage(address, slot);
+    const { value, warm } = this.journal.slot(address, slot);
+    if (!warm && this.journal.warmSlot(address, slot)) this.useGas(GAS.coldSlot - GAS.warmAccess);
+    return value;
   }
 
   sstore(address: Address, slot: bigint, value: bigint): void {
     if (this.rules.precompileStoreSentry && this.gasLeft <= GAS.storeSentry) {
       throw new OutOfGas(GAS.storeSentry + 1, this.gasLeft);
     }
+    this.env.leastGasAtWrite = Math.min(this.env.leastGasAtWrite ?? Infinity, this.gasLeft);
     const { gas, refund } = writeSlot(this.env, address, slot, value, this.credits);
     this.useGas(gas);
     this.refund += refund;

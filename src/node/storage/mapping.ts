@@ -1,5 +1,6 @@
 import { wordToBytes } from "../../protocol/bytes.ts";
 import { keccakHex } from "../../protocol/keccak.ts";
+import { memoizePair } from "../../protocol/memoize.ts";
 import type { Scalar } from "./scalars.ts";
 import type { StorageType } from "./types.ts";
 
@@ -21,17 +22,11 @@ export function mapping<Key, Handle>(
   keyType: Scalar<Key>,
   valueType: StorageType<Handle>,
 ): StorageType<Mapping<Key, Handle>> {
-  const cache = new Map<bigint, Map<Key, bigint>>();
-  let cached = 0;
-
-  function slotOf(base: bigint, key: Key): bigint {
-    const known = cache.get(base)?.get(key);
-    if (known !== undefined) return known;
-    if (++cached % CACHED_SLOTS === 0) cache.clear();
-    const slot = BigInt(keccakHex(wordToBytes((keyType.toWord(key) << 256n) | base, 64)));
-    cache.set(base, (cache.get(base) ?? new Map<Key, bigint>()).set(key, slot));
-    return slot;
-  }
+  const slotOf = memoizePair(
+    (base: bigint, key: Key) =>
+      BigInt(keccakHex(wordToBytes((keyType.toWord(key) << 256n) | base, 64))),
+    CACHED_SLOTS,
+  );
 
   return {
     size: 32,

@@ -1,4 +1,5 @@
 import { type Address, type Hex, wordToAddress, wordToHex } from "../../protocol/bytes.ts";
+import { memoize } from "../../protocol/memoize.ts";
 import { panic } from "./failures.ts";
 import { type Space, type Storable, type Stored, Whole } from "./types.ts";
 
@@ -45,15 +46,39 @@ export class Scalar<Value> implements Storable<Value, Stored<Value>> {
 
   handle(space: Space, slot: bigint, shift?: bigint): Stored<Value> {
     if (shift === undefined) return new Whole(this, space, slot);
-    // A value that shares its slot costs a read before each write.
-    const put = (bits: bigint): void =>
-      space.store(slot, this.replace(space.load(slot), shift, bits));
-    return {
-      slot,
-      read: () => this.extract(space.load(slot), shift),
-      write: (value) => put(this.toWord(value)),
-      delete: () => put(0n),
-    };
+    return new Packed(this, space, slot, shift);
+  }
+}
+
+/** A value that shares its slot, and so costs a read before each write. */
+class Packed<Value> implements Stored<Value> {
+  readonly slot: bigint;
+  readonly #type: Scalar<Value>;
+  readonly #space: Space;
+  readonly #shift: bigint;
+
+  constructor(type: Scalar<Value>, space: Space, slot: bigint, shift: bigint) {
+    this.slot = slot;
+    this.#type = type;
+    this.#space = space;
+    this.#shift = shift;
+  }
+
+  read(): Value {
+    return this.#type.extract(this.#space.load(this.slot), this.#shift);
+  }
+
+  write(value: Value): void {
+    this.#put(this.#type.toWord(value));
+  }
+
+  delete(): void {
+    this.#put(0n);
+  }
+
+  #put(bits: bigint): void {
+    const word = this.#space.load(this.slot);
+    this.#space.store(this.slot, this.#type.replace(word, this.#shift, bits));
   }
 }
 
@@ -76,7 +101,11 @@ export const uint128 = bigUint(128);
 export const uint256 = bigUint(256);
 export const bytes4 = fixedBytes(4);
 export const bytes32 = fixedBytes(32);
-export const address = new Scalar<Address>(20, BigInt, wordToAddress);
+export const address = new Scalar<Address>(
+  20,
+  memoize<Address, bigint>(BigInt),
+  memoize(wordToAddress),
+);
 export const bool = new Scalar<boolean>(1, BigInt, Boolean);
 export const int16 = new Scalar<number>(
   2,

@@ -33,8 +33,9 @@ export function writeSlot(
   credits: CreditHandling = "full",
 ): WriteCost {
   const { journal, rules } = env;
-  let gas = GAS.warmAccess + (journal.warmSlot(address, key) ? GAS.coldSlot : 0);
-  const { original, value: present } = journal.slot(address, key);
+  const { original, value: present, warm } = journal.slot(address, key);
+  if (!warm) journal.warmSlot(address, key);
+  let gas = GAS.warmAccess + (warm ? 0 : GAS.coldSlot);
   if (value === present) return { gas, refund: 0 };
   journal.setStorage(address, key, value);
 

@@ -1,4 +1,5 @@
 import type { Address } from "../../protocol/bytes.ts";
+import { GAS } from "../../protocol/gas.ts";
 import type { Log } from "../../protocol/log.ts";
 import { setTransactionOrigin } from "../precompiles/account-keychain/access.ts";
 import { setChannelOpenContext } from "../precompiles/tip20-channel-reserve/identity.ts";
@@ -32,6 +33,8 @@ export interface Outcome {
   /** After the refund. */
   readonly gasUsed: number;
   readonly gasRefunded: number;
+  /** The lowest gas limit that lets the same run happen, if it ran no bytecode. */
+  readonly gasRequired: number;
   readonly gasPrice: bigint;
   readonly feePayer: Address;
   readonly feeToken: Address;
@@ -93,6 +96,7 @@ export async function finish(run: Run, { gas, fee }: Prepared): Promise<Outcome>
     logs: env.journal.logs,
     gasUsed,
     gasRefunded: Math.max(spent - gasUsed, 0),
+    gasRequired: Math.max(spent, gas.floor, gasToPassSentry(run)),
     gasPrice: env.gasPrice,
     feePayer: fee.payer,
     feeToken: fee.token,
@@ -111,6 +115,12 @@ function enterTransaction({ tx, env, ctx }: Run): void {
   }
   setTransactionOrigin(ctx, tx.sender);
   setChannelOpenContext(ctx, tx.uniqueId);
+}
+
+/** A precompile may write only while it has more gas left than the sentry asks for. */
+function gasToPassSentry({ tx, env }: Run): number {
+  if (!env.rules.precompileStoreSentry) return 0;
+  return tx.gas - (env.leastGasAtWrite ?? Infinity) + GAS.storeSentry + 1;
 }
 
 function refundOf({ env }: Run, batch: BatchResult, spent: number): number {

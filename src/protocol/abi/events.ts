@@ -3,14 +3,22 @@ import type { Abi, AbiEvent, AbiParametersToPrimitiveTypes } from "abitype";
 import type { Hex } from "../bytes.ts";
 import { keccakText } from "../keccak.ts";
 import type { EventData } from "../log.ts";
+import { memoize } from "../memoize.ts";
 import { encodeParameters, encodeValue } from "./encode.ts";
-import { shapesOf, signatureOf } from "./shape.ts";
+import { type Shape, shapesOf, signatureOf } from "./shape.ts";
 
 export type EventEncoders<TheAbi extends Abi> = {
   readonly [Event in Extract<TheAbi[number], AbiEvent> as Event["name"]]: (
     ...args: Extract<AbiParametersToPrimitiveTypes<Event["inputs"]>, readonly unknown[]>
   ) => EventData;
 };
+
+/** The same string for the same address, which makes it quick to store and to look up later. */
+const addressTopic = memoize((address: Hex): Hex => `0x${address.slice(2).padStart(64, "0")}`);
+
+function topicOf(shape: Shape, value: unknown): Hex {
+  return shape.kind === "address" ? addressTopic(value as Hex) : `0x${encodeValue(shape, value)}`;
+}
 
 function encoderOf(event: AbiEvent): (...args: unknown[]) => EventData {
   const unindexed = event.inputs.filter((input) => !input.indexed);
@@ -19,7 +27,7 @@ function encoderOf(event: AbiEvent): (...args: unknown[]) => EventData {
     const topics = [(topic ??= keccakText(signatureOf(event)))];
     const values: unknown[] = [];
     shapesOf(event.inputs).forEach((shape, i) => {
-      if (event.inputs[i]?.indexed) topics.push(`0x${encodeValue(shape, args[i])}`);
+      if (event.inputs[i]?.indexed) topics.push(topicOf(shape, args[i]));
       else values.push(args[i]);
     });
     return { topics, data: encodeParameters(unindexed, values) };

@@ -1,8 +1,9 @@
 // OpenSSL, behind node:crypto, checks a signature up to twenty times as fast as a library in
 // JavaScript. It only takes messages, though, so a bare digest goes through its key exchange.
-import { createECDH, createPublicKey, type ECDH, type KeyObject, verify } from "node:crypto";
+import { createECDH, createPublicKey, type ECDH, verify } from "node:crypto";
 
 import { bytesToBigInt, wordToBytes } from "../bytes.ts";
+import { memoizePair } from "../memoize.ts";
 import type { P256Fields } from "./envelope.ts";
 import { invert, modulo } from "./modular.ts";
 
@@ -17,7 +18,14 @@ interface Point {
   y: bigint;
 }
 
-const importedKeys = new Map<bigint, KeyObject>();
+const importKey = memoizePair(
+  (x: bigint, y: bigint) =>
+    createPublicKey({
+      format: "jwk",
+      key: { kty: "EC", crv: "P-256", x: base64url(x), y: base64url(y) },
+    }),
+  MAX_CACHED_KEYS,
+);
 let exchange: ECDH | undefined;
 
 /** Checks a signature of the SHA-256 of `message`. A high `s` is valid here. */
@@ -27,7 +35,7 @@ export function verifyP256Message(message: Uint8Array, fields: P256Fields): bool
   return verify(
     "sha256",
     message,
-    { key: importKey(fields), dsaEncoding: "ieee-p1363" },
+    { key: importKey(fields.x, fields.y), dsaEncoding: "ieee-p1363" },
     signature,
   );
 }
@@ -58,19 +66,8 @@ function isWellFormed({ r, s, x, y }: P256Fields): boolean {
   return x < PRIME && y < PRIME && (y * y - x * x * x + 3n * x - B) % PRIME === 0n;
 }
 
-function importKey({ x, y }: Point): KeyObject {
-  const id = (x << 256n) | y;
-  let key = importedKeys.get(id);
-  if (key === undefined) {
-    const encode = (value: bigint): string => Buffer.from(wordToBytes(value)).toString("base64url");
-    key = createPublicKey({
-      format: "jwk",
-      key: { kty: "EC", crv: "P-256", x: encode(x), y: encode(y) },
-    });
-    if (importedKeys.size === MAX_CACHED_KEYS) importedKeys.clear();
-    importedKeys.set(id, key);
-  }
-  return key;
+function base64url(value: bigint): string {
+  return Buffer.from(wordToBytes(value)).toString("base64url");
 }
 
 function withScalar(scalar: bigint): ECDH {

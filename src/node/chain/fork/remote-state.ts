@@ -8,6 +8,7 @@ import {
   wordToHex,
 } from "../../../protocol/bytes.ts";
 import { TOKEN_DECIMALS } from "../../../protocol/format.ts";
+import { memoizePair } from "../../../protocol/memoize.ts";
 import { type Account, EMPTY_ACCOUNT, type StateReader, withCode } from "../../state/reader.ts";
 import { invalidInput, type RpcError } from "../errors.ts";
 import { appendToCache, type Entry, readCache } from "./disk-cache.ts";
@@ -76,11 +77,11 @@ export class RemoteState implements StateReader {
     return account;
   }
 
-  storage(address: Address, slot: bigint): bigint {
+  readonly storage = memoizePair((address: Address, slot: bigint): bigint => {
     const answer = this.#answers.get(slotQuestion(address, slot).join(" "));
     if (answer === undefined) throw new NotLoaded({ address, slot });
     return BigInt(answer);
-  }
+  });
 
   /** Loads a value, and in the same batch others that may be wanted next. Only the first must succeed. */
   async load(needed: Place, likely: readonly Place[]): Promise<void> {

@@ -1,6 +1,7 @@
 import { ACCOUNT_KEYCHAIN } from "../../../protocol/addresses.ts";
-import { type Address, concatHex, type Hex } from "../../../protocol/bytes.ts";
+import { type Address, concatHex } from "../../../protocol/bytes.ts";
 import { keccakHex } from "../../../protocol/keccak.ts";
+import { memoizePair } from "../../../protocol/memoize.ts";
 import type { Context } from "../../storage/context.ts";
 import {
   address,
@@ -55,9 +56,9 @@ export type StoredLimit = ValueOf<typeof limit>;
 export type ScopeTree = HandleOf<typeof scopes>;
 export type TargetScope = HandleOf<typeof targetScope>;
 
-function rowOf(account: Address, keyId: Address): Hex {
-  return keccakHex(concatHex(account, keyId));
-}
+const rowOf = memoizePair((account: Address, keyId: Address) =>
+  keccakHex(concatHex(account, keyId)),
+);
 
 export function keyOf(ctx: Context, account: Address, keyId: Address): HandleOf<typeof key> {
   return keychain(ctx).keys.at(account).at(keyId);

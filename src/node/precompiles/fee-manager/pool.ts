@@ -1,5 +1,6 @@
 import type { Address, Hex } from "../../../protocol/bytes.ts";
 import { keccakHex } from "../../../protocol/keccak.ts";
+import { memoizePair } from "../../../protocol/memoize.ts";
 import type { Context } from "../../storage/context.ts";
 import { checked } from "../../storage/failures.ts";
 import { describeToken } from "../tip20/identity.ts";
@@ -15,11 +16,12 @@ export const LOCKED_SHARES = 1_000n;
 const ADDRESS_PADDING = "00".repeat(12);
 
 /** A pool works in one direction, so the order of the tokens matters. */
-export function poolId(userToken: Address, validatorToken: Address): Hex {
-  return keccakHex(
-    `0x${ADDRESS_PADDING}${userToken.slice(2)}${ADDRESS_PADDING}${validatorToken.slice(2)}`,
-  );
-}
+export const poolId: (userToken: Address, validatorToken: Address) => Hex = memoizePair(
+  (userToken, validatorToken) =>
+    keccakHex(
+      `0x${ADDRESS_PADDING}${userToken.slice(2)}${ADDRESS_PADDING}${validatorToken.slice(2)}`,
+    ),
+);
 
 /** What one pool pays out for a fee. */
 export function convertFee(amount: bigint): bigint {

@@ -1,0 +1,37 @@
+/** Enough for the accounts, keys and tokens of a test suite, and at most a megabyte or so. */
+const REMEMBERED = 4_096;
+
+/** Remembers the results of a pure function. It forgets them all once they are too many. */
+export function memoize<Key, Value extends {}>(
+  compute: (key: Key) => Value,
+  limit = REMEMBERED,
+): (key: Key) => Value {
+  const results = new Map<Key, Value>();
+  return (key) => {
+    let value = results.get(key);
+    if (value === undefined) {
+      value = compute(key);
+      if (results.size >= limit) results.clear();
+      results.set(key, value);
+    }
+    return value;
+  };
+}
+
+/** The same for a function of two values. Two look-ups cost less than joining the values into one key. */
+export function memoizePair<First, Second, Value extends {}>(
+  compute: (first: First, second: Second) => Value,
+  limit = REMEMBERED,
+): (first: First, second: Second) => Value {
+  const results = new Map<First, Map<Second, Value>>();
+  let count = 0;
+  return (first, second) => {
+    let value = results.get(first)?.get(second);
+    if (value === undefined) {
+      value = compute(first, second);
+      if (++count % limit === 0) results.clear();
+      results.set(first, (results.get(first) ?? new Map<Second, Value>()).set(second, value));
+    }
+    return value;
+  };
+}
