@@ -246,6 +246,9 @@ describe("state", () => {
       write(slot);
       world.revertTo(1);
     }
-    assert.deepEqual([0n, 1n, 3_000n].map((slot) => world.storage(OWNER, slot)), [7n, 0n, 0n]);
+    assert.deepEqual(
+      [0n, 1n, 3_000n].map((slot) => world.storage(OWNER, slot)),
+      [7n, 0n, 0n],
+    );
   });
 });
