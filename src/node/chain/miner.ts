@@ -1,4 +1,5 @@
 import type { Hex } from "../../protocol/bytes.ts";
+import type { Log } from "../../protocol/log.ts";
 import type { Outcome } from "../transaction/execute.ts";
 import type { SignedTransaction } from "../transaction/types.ts";
 import { nextBaseFee } from "./base-fee.ts";
@@ -13,6 +14,7 @@ import { warnOfMisplacedContract } from "./receipt-address.ts";
 import { type BlockHeader, type BlockRecord, timestampOf } from "./records.ts";
 import { failureOf, run } from "./run.ts";
 import { fillFromPool } from "./selection.ts";
+import { spoiltBy } from "./upkeep.ts";
 
 /** The transactions that a round of mining took, each with its failure if it failed. */
 export type Mined = Map<Hex, ExecutionFailure | undefined>;
@@ -98,13 +100,17 @@ export function millisUntilDue(chain: Chain): number | undefined {
 
 async function takeFromPool(chain: Chain, builder: BlockBuilder, mined: Mined): Promise<void> {
   const taken: Hex[] = [];
+  const logs: (readonly Log[])[] = [];
   const evictions = await fillFromPool(chain, builder, chain.pool.entries, async (transaction) => {
     const watcher = watchTransaction(chain, builder, transaction);
     const outcome = await run(chain, builder, transaction, { observer: watcher?.observer });
     mined.set(transaction.hash, addToBlock(chain, builder, transaction, outcome, watcher));
     taken.push(transaction.hash);
+    logs.push(outcome.logs);
   });
   chain.pool = chain.pool.without(taken, evictions);
+  if (taken.length === 0 || chain.pool.isEmpty) return;
+  chain.pool = chain.pool.without([], spoiltBy(chain, builder.view(), logs.flat()));
 }
 
 /** Tests call `mine()` to make the present second past, so it leaves that second unless told not to. */
