@@ -89,6 +89,16 @@ describe("console.log", () => {
   });
 });
 
+describe("deployments", () => {
+  it("each get their own contract when they run at once", async () => {
+    const { viem } = await hre.network.create();
+    const counters = await Promise.all([1, 2, 3].map(() => viem.deployContract("Counter")));
+    await Promise.all(counters.map((counter, i) => counter.write.add([BigInt(i + 1)])));
+    const counts = await Promise.all(counters.map((counter) => counter.read.count()));
+    assert.deepEqual(counts, [1n, 2n, 3n]);
+  });
+});
+
 describe("gas statistics", () => {
   async function measure(network) {
     const measuring = await runtime(hardhatTempo);
