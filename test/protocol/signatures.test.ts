@@ -40,7 +40,7 @@ describe("signature envelopes", () => {
     it(`${kind}: names its signer, for that hash alone`, () => {
       assert.equal(recoverPrimitive(signature, hash), key.address);
       assert.notEqual(recoverPrimitive(signature, digestOf("another")), key.address);
-      assert.equal(Hex.from(serializeSignature(signature)), Hex.from(bytes));
+      assert.equal(serializeSignature(signature), Hex.from(bytes));
     });
 
     it(`${kind}: refuses a high s, and a zero r or s`, () => {
@@ -92,7 +92,7 @@ describe("secp256k1", () => {
 
   it("signs and derives addresses as ox does", () => {
     assert.equal(privateKeyAddress(privateKey), key.address);
-    assert.equal(Hex.from(serializeSignature(signHash(hash, privateKey))), Hex.from(signedBy(key)));
+    assert.equal(serializeSignature(signHash(hash, privateKey)), Hex.from(signedBy(key)));
   });
 
   it("takes a high s in ecrecover only", () => {

@@ -10,6 +10,7 @@ import { type Account, EMPTY_ACCOUNT } from "../state/reader.ts";
 import { delegateOf, moveBalance, noteCreation } from "./accounts.ts";
 import { create2Address, createAddress } from "./creation-address.ts";
 import { ethereumPrecompileAt, runEthereumPrecompile } from "./ethereum-precompiles/index.ts";
+import { andThen, type Eventually } from "./eventually.ts";
 import type {
   CallRequest,
   CreateRequest,
@@ -23,6 +24,9 @@ import { describeFrame, FrameHalt, halted, MAX_CODE_SIZE } from "./halts.ts";
 import type { EvmEnvironment, EvmOptions, FrameInfo, HaltReason, Result } from "./types.ts";
 
 const MAX_DEPTH = 1024;
+
+/** A wait unwinds the JavaScript stack, which 1,024 nested frames would overflow. */
+const FRAMES_PER_WAIT = 32;
 
 /** Gas pays for memory once, however often it is handed to another frame, and each time is a copy. */
 const MAX_BYTES_PASSED = 512 * 2 ** 20;
@@ -46,6 +50,7 @@ export class Execution implements Host {
   readonly env: EvmEnvironment;
   readonly options: EvmOptions;
   readonly #loadInterpreter: () => Promise<Interpreter>;
+  #interpreter: Interpreter | undefined;
   #bytesPassed = 0;
 
   constructor(env: EvmEnvironment, options: EvmOptions, load: () => Promise<Interpreter>) {
@@ -54,7 +59,7 @@ export class Execution implements Host {
     this.#loadInterpreter = load;
   }
 
-  call(parent: Parent, { kind, target, value, input, gas }: CallRequest): Promise<Result> {
+  call(parent: Parent, { kind, target, value, input, gas }: CallRequest): Eventually<Result> {
     const { journal, rules } = this.env;
     const tempoPrecompile = precompileAt(target, rules);
     const ethereumPrecompile = ethereumPrecompileAt(target);
@@ -130,26 +135,26 @@ export class Execution implements Host {
     return sent > 0n && this.env.journal.account(from).balance < sent ? "outOfFunds" : undefined;
   }
 
-  async #frame(
+  #frame(
     info: FrameInfo,
     refusal: HaltReason | undefined,
-    run: () => Result | Promise<Result>,
-  ): Promise<Result> {
+    run: () => Eventually<Result>,
+  ): Eventually<Result> {
     const { journal } = this.env;
     const { observer } = this.options;
     this.#notePassed(FRAME_BYTES + info.input.length);
     observer?.enter?.(info, journal.logs);
     const checkpoint = journal.checkpoint();
-    let result: Result;
-    try {
-      result = refusal === undefined ? await run() : halted(info, new FrameHalt(refusal), info.gas);
-    } catch (error) {
-      result = halted(info, error);
-    }
-    if (result.status !== "success") journal.revertTo(checkpoint);
-    observer?.exit?.(info, result, journal.logs);
-    this.#notePassed(result.output.length);
-    return result;
+    const ended =
+      refusal === undefined
+        ? catchingHalts(info, run)
+        : halted(info, new FrameHalt(refusal), info.gas);
+    return andThen(ended, (result) => {
+      if (result.status !== "success") journal.revertTo(checkpoint);
+      observer?.exit?.(info, result, journal.logs);
+      this.#notePassed(result.output.length);
+      return result;
+    });
   }
 
   #notePassed(bytes: number): void {
@@ -174,17 +179,18 @@ export class Execution implements Host {
     return { ...result, explanation: result.failure.explanation };
   }
 
-  #runCode(info: FrameInfo): Result | Promise<Result> {
+  #runCode(info: FrameInfo): Eventually<Result> {
     if (info.code.length === 0) {
       return { status: "success", gasLeft: info.gas, refund: 0, output: NO_BYTES };
     }
-    const interpret = async (): Promise<Result> => {
-      // Waiting here also unwinds the JavaScript stack, which 1,024 nested frames would overflow.
-      const interpreter = await this.#loadInterpreter();
-      const frame = interpreter(this, info);
-      return resultOf(frame, await frame.run());
+    if (this.#interpreter !== undefined && info.depth % FRAMES_PER_WAIT !== 0) {
+      return interpret(this.#interpreter(this, info));
+    }
+    const afterWait = async (): Promise<Result> => {
+      this.#interpreter = await this.#loadInterpreter();
+      return await interpret(this.#interpreter(this, info));
     };
-    return info.depth === 0 ? inTurn(interpret) : interpret();
+    return info.depth === 0 ? inTurn(afterWait) : afterWait();
   }
 
   async #deploy(info: FrameInfo): Promise<Result> {
@@ -211,6 +217,19 @@ export class Execution implements Host {
     journal.setCode(info.to, new Uint8Array(result.output));
     return { ...result, gasLeft: result.gasLeft - price };
   }
+}
+
+function catchingHalts(info: FrameInfo, run: () => Eventually<Result>): Eventually<Result> {
+  try {
+    const result = run();
+    return result instanceof Promise ? result.catch((error) => halted(info, error)) : result;
+  } catch (error) {
+    return halted(info, error);
+  }
+}
+
+function interpret(frame: Frame): Eventually<Result> {
+  return andThen(frame.run(), (ending) => resultOf(frame, ending));
 }
 
 function resultOf(frame: Frame, { status, output }: Ending): Result {

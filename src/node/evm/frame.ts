@@ -1,5 +1,6 @@
 import { type Address, NO_BYTES, wordCount, wordToAddress } from "../../protocol/bytes.ts";
 import { OutOfGas } from "../storage/failures.ts";
+import type { Eventually } from "./eventually.ts";
 import { FrameHalt } from "./halts.ts";
 import type { EvmEnvironment, EvmOptions, FrameInfo, FrameKind, Result } from "./types.ts";
 
@@ -33,7 +34,7 @@ export interface Parent {
 export interface Host {
   readonly env: EvmEnvironment;
   readonly options: EvmOptions;
-  call(parent: Parent, request: CallRequest): Promise<Result>;
+  call(parent: Parent, request: CallRequest): Eventually<Result>;
   create(parent: Parent, request: CreateRequest): Promise<Result>;
 }
 
@@ -71,7 +72,7 @@ export abstract class Frame {
   }
 
   /** Throws `FrameHalt` or `OutOfGas` for a halt. */
-  abstract run(): Promise<Ending>;
+  abstract run(): Eventually<Ending>;
   abstract pop(): bigint;
   abstract push(word: bigint): void;
   /** A view of memory that is paid for. It is void once memory grows or another frame runs. */

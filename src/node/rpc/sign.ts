@@ -1,5 +1,5 @@
 // Signing messages with the keys of the node's accounts.
-import { bytesToHex, concatBytes, type Hex, utf8ToBytes } from "../../protocol/bytes.ts";
+import { concatBytes, type Hex, utf8ToBytes } from "../../protocol/bytes.ts";
 import { keccak256 } from "../../protocol/keccak.ts";
 import { serializeSignature } from "../../protocol/signatures/envelope.ts";
 import { signHash } from "../../protocol/signatures/secp256k1.ts";
@@ -10,7 +10,7 @@ import type { Methods } from "./method.ts";
 
 function signDigest(chain: Chain, account: unknown, digest: Uint8Array): Hex {
   const privateKey = chain.accounts.requirePrivateKey(address(account, "address"));
-  return bytesToHex(serializeSignature(signHash(digest, privateKey)));
+  return serializeSignature(signHash(digest, privateKey));
 }
 
 /** EIP-191 */

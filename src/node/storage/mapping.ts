@@ -2,16 +2,31 @@ import { wordToBytes } from "../../protocol/bytes.ts";
 import { keccakHex } from "../../protocol/keccak.ts";
 import { memoizePair } from "../../protocol/memoize.ts";
 import type { Scalar } from "./scalars.ts";
-import type { StorageType } from "./types.ts";
+import type { Space, StorageType } from "./types.ts";
 
-export interface Mapping<Key, Handle> {
+export class Mapping<Key, Handle> {
   readonly slot: bigint;
-  /** Costs no gas. */
-  at(key: Key): Handle;
-}
+  readonly #space: Space;
+  readonly #slotOf: (base: bigint, key: Key) => bigint;
+  readonly #valueType: StorageType<Handle>;
 
-/** Tests use the same few keys over and over, and hashing is most of a slot's cost. */
-const CACHED_SLOTS = 20_000;
+  constructor(
+    space: Space,
+    slot: bigint,
+    slotOf: (base: bigint, key: Key) => bigint,
+    valueType: StorageType<Handle>,
+  ) {
+    this.slot = slot;
+    this.#space = space;
+    this.#slotOf = slotOf;
+    this.#valueType = valueType;
+  }
+
+  /** Costs no gas. */
+  at(key: Key): Handle {
+    return this.#valueType.handle(this.#space, this.#slotOf(this.slot, key));
+  }
+}
 
 /** Where the data of an array or a long string begins. */
 export function dataSlot(slot: bigint): bigint {
@@ -22,14 +37,9 @@ export function mapping<Key, Handle>(
   keyType: Scalar<Key>,
   valueType: StorageType<Handle>,
 ): StorageType<Mapping<Key, Handle>> {
-  const slotOf = memoizePair(
-    (base: bigint, key: Key) =>
-      BigInt(keccakHex(wordToBytes((keyType.toWord(key) << 256n) | base, 64))),
-    CACHED_SLOTS,
+  // Tests use the same few keys over and over, and hashing is most of a slot's cost.
+  const slotOf = memoizePair((base: bigint, key: Key) =>
+    BigInt(keccakHex(wordToBytes((keyType.toWord(key) << 256n) | base, 64))),
   );
-
-  return {
-    size: 32,
-    handle: (space, slot) => ({ slot, at: (key) => valueType.handle(space, slotOf(slot, key)) }),
-  };
+  return { size: 32, handle: (space, slot) => new Mapping(space, slot, slotOf, valueType) };
 }

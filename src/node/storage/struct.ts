@@ -1,3 +1,4 @@
+import { MAX_UINT256 } from "../../protocol/bytes.ts";
 import {
   addFieldGetters,
   type FieldHandles,
@@ -46,17 +47,19 @@ function packedPart(slot: bigint, placed: readonly PlacedField[]): Part {
   const fields = placed.flatMap(({ name, type, shift, slot: own }) =>
     own === slot && type instanceof Scalar ? [{ name, type, shift }] : [],
   );
+  const spareBits = fields.reduce(
+    (bits, { type, shift }) => type.replace(bits, shift, 0n),
+    MAX_UINT256,
+  );
   return {
     slot,
     load(space, at, into) {
       const word = space.load(at);
-      for (const { name, type, shift } of fields) into[name] = type.extract(word, shift);
+      fields.forEach(({ name, type, shift }) => (into[name] = type.extract(word, shift)));
     },
     store(space, at, values) {
-      let word = space.ctx.rules.blindStructWrites ? 0n : space.load(at);
-      for (const { name, type, shift } of fields) {
-        word = type.replace(word, shift, type.toWord(values[name]));
-      }
+      let word = space.ctx.rules.blindStructWrites ? 0n : space.load(at) & spareBits;
+      fields.forEach(({ name, type, shift }) => (word |= type.toWord(values[name]) << shift));
       space.store(at, word);
     },
   };
@@ -89,11 +92,11 @@ export function struct<const TheFields extends Fields>(fields: TheFields): Struc
     handle: (space, slot) => new Handle(type, space, slot),
     load(space, slot) {
       const values: Values = {};
-      for (const part of parts) part.load(space, slot + part.slot, values);
+      parts.forEach((part) => part.load(space, slot + part.slot, values));
       return values;
     },
     store(space, slot, values, fresh) {
-      for (const part of parts) part.store(space, slot + part.slot, values, fresh);
+      parts.forEach((part) => part.store(space, slot + part.slot, values, fresh));
     },
     clear(space, slot) {
       for (const part of clearingOrder) {

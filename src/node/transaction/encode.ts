@@ -137,7 +137,7 @@ function writeAccessList({ accessList }: TransactionFields): Encoded {
 }
 
 function writeSignature(signature: Signature): Encoded {
-  return writeBytes(serializeSignature(signature));
+  return writeHex(serializeSignature(signature));
 }
 
 function vrs(signature: Signature, parityOffset = 0n): Encoded[] {

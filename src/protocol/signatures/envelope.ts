@@ -1,4 +1,11 @@
-import { type Address, bytesToBigInt, bytesToHex, concatBytes, hexToBytes, wordToBytes } from "../bytes.ts";
+import {
+  type Address,
+  bytesToBigInt,
+  bytesToHex,
+  concatHex,
+  type Hex,
+  wordToHex,
+} from "../bytes.ts";
 
 /** Key types, numbered as in the keychain and in key authorisations. */
 export const KeyType = { secp256k1: 0, p256: 1, webAuthn: 2 } as const;
@@ -74,29 +81,39 @@ export function parsePrimitiveSignature(bytes: Uint8Array): PrimitiveSignature |
   if (bytes[0] === KeyType.p256 && length === P256_FIELDS_LENGTH + 1) {
     return { type: KeyType.p256, ...p256FieldsAt(bytes, 1), prehash: bytes[length] !== 0 };
   }
-  if (bytes[0] === KeyType.webAuthn && length >= P256_FIELDS_LENGTH && length <= MAX_WEBAUTHN_LENGTH) {
+  if (
+    bytes[0] === KeyType.webAuthn &&
+    length >= P256_FIELDS_LENGTH &&
+    length <= MAX_WEBAUTHN_LENGTH
+  ) {
     const fields = bytes.length - P256_FIELDS_LENGTH;
-    return { type: KeyType.webAuthn, ...p256FieldsAt(bytes, fields), data: bytes.subarray(1, fields) };
+    return {
+      type: KeyType.webAuthn,
+      ...p256FieldsAt(bytes, fields),
+      data: bytes.subarray(1, fields),
+    };
   }
   return undefined;
 }
 
 /** The canonical bytes of a signature, which are what a transaction's hash covers. */
-export function serializeSignature(signature: Signature): Uint8Array {
+export function serializeSignature(signature: Signature): Hex {
   if (signature.type === "keychain") {
-    const prefix = Uint8Array.of(KEYCHAIN_PREFIX[signature.version]);
-    return concatBytes(prefix, hexToBytes(signature.account), serializeSignature(signature.inner));
+    const prefix = byteHex(KEYCHAIN_PREFIX[signature.version]);
+    return concatHex(prefix, signature.account, serializeSignature(signature.inner));
   }
 
-  const pair = [wordToBytes(signature.r), wordToBytes(signature.s)];
-  if (signature.type === KeyType.secp256k1) {
-    return concatBytes(...pair, Uint8Array.of(27 + signature.yParity));
-  }
-  const prefix = Uint8Array.of(signature.type);
-  const fields = [...pair, wordToBytes(signature.x), wordToBytes(signature.y)];
+  const pair = wordToHex((signature.r << 256n) | signature.s, 64);
+  if (signature.type === KeyType.secp256k1) return concatHex(pair, byteHex(27 + signature.yParity));
+  const prefix = byteHex(signature.type);
+  const key = wordToHex((signature.x << 256n) | signature.y, 64);
   return signature.type === KeyType.p256
-    ? concatBytes(prefix, ...fields, Uint8Array.of(Number(signature.prehash)))
-    : concatBytes(prefix, signature.data, ...fields);
+    ? concatHex(prefix, pair, key, byteHex(Number(signature.prehash)))
+    : concatHex(prefix, bytesToHex(signature.data), pair, key);
+}
+
+function byteHex(value: number): Hex {
+  return wordToHex(BigInt(value), 1);
 }
 
 /** The signature that a key made, without the keychain's wrapping. */

@@ -1,4 +1,5 @@
 import { type Address, MAX_UINT64, wordToAddress } from "../../../protocol/bytes.ts";
+import type { Eventually } from "../eventually.ts";
 import { type Ending, Frame, type Host, type Instruction, type Interpreter } from "../frame.ts";
 import { STOPPED } from "../frame.ts";
 import { FrameHalt } from "../halts.ts";
@@ -84,12 +85,9 @@ class CompiledFrame extends Frame {
     return this.#memoryBase + this.memorySize;
   }
 
-  async run(): Promise<Ending> {
-    for (;;) {
-      const outcome = this.#runUntilWait();
-      if (!(outcome instanceof Promise)) return outcome;
-      await outcome;
-    }
+  run(): Eventually<Ending> {
+    const outcome = this.#runUntilWait();
+    return outcome instanceof Promise ? this.#runAfter(outcome) : outcome;
   }
 
   pop(): bigint {
@@ -128,6 +126,15 @@ class CompiledFrame extends Frame {
     this.#machine.bytes.fill(0, this.end, this.#memoryBase + size);
   }
 
+  async #runAfter(wait: Promise<void>): Promise<Ending> {
+    let outcome: Ending | Promise<void> = wait;
+    while (outcome instanceof Promise) {
+      await outcome;
+      outcome = this.#runUntilWait();
+    }
+    return outcome;
+  }
+
   /** Runs until the code ends or has to wait for another frame. */
   #runUntilWait(): Ending | Promise<void> {
     this.#takeOverMachine();
@@ -140,8 +147,10 @@ class CompiledFrame extends Frame {
       }
       const instruction = exit === Exit.host && INSTRUCTIONS[this.info.code[this.#pc++] ?? 0];
       if (!instruction) throw new FrameHalt(HALTS.get(exit) ?? "invalidOpcode");
+      const { lastResult } = this;
       const outcome = instruction(this);
       if (outcome !== undefined) return outcome;
+      if (this.lastResult !== lastResult) this.#takeOverMachine();
     }
   }
 
@@ -182,7 +191,8 @@ class CompiledFrame extends Frame {
 
 /** Exact up to 2^53. */
 function readNumber(memory: DataView, at: number): number {
-  const [low, high] = [memory.getUint32(at, true), memory.getUint32(at + 4, true)];
+  const low = memory.getUint32(at, true);
+  const high = memory.getUint32(at + 4, true);
   return high === 0 ? low : low + high * TWO_TO_32;
 }
 

@@ -4,6 +4,7 @@ import { NO_BYTES } from "../../../protocol/bytes.ts";
 import { GAS } from "../../../protocol/gas.ts";
 import { isEmptyAccount } from "../../state/reader.ts";
 import { accessAccount, delegateOf, selfDestruct } from "../accounts.ts";
+import { andThen, type Eventually } from "../eventually.ts";
 import { type CallRequest, type Frame, type Instruction, STOPPED } from "../frame.ts";
 import { FrameHalt, MAX_INIT_CODE_SIZE } from "../halts.ts";
 import type { OpcodeName } from "../opcodes.ts";
@@ -34,13 +35,15 @@ export const CALL_INSTRUCTIONS: Partial<Record<OpcodeName, Instruction>> = {
   },
 };
 
-async function call(frame: Frame, kind: CallRequest["kind"]): Promise<void> {
+function call(frame: Frame, kind: CallRequest["kind"]): Eventually<void> {
   const { journal } = frame.env;
-  const [requestedGas, target] = [frame.popNumber(), frame.popAddress()];
+  const requestedGas = frame.popNumber();
+  const target = frame.popAddress();
   const value = kind === "call" || kind === "callcode" ? frame.pop() : 0n;
   if (kind === "call" && value > 0n) frame.requireWritable();
   const input = frame.popBytes();
-  const [outputOffset, outputLength] = [frame.popNumber(), frame.popNumber()];
+  const outputOffset = frame.popNumber();
+  const outputLength = frame.popNumber();
   frame.reserveMemory(outputOffset, outputLength);
 
   frame.useGas(accessAccount(journal, target) + (value > 0n ? VALUE_TRANSFER_GAS : 0));
@@ -50,12 +53,13 @@ async function call(frame: Frame, kind: CallRequest["kind"]): Promise<void> {
   if (delegate !== undefined) frame.useGas(accessAccount(journal, delegate));
 
   const gas = forwardGas(frame, requestedGas) + (value > 0n ? STIPEND : 0);
-  const result = await frame.host.call(frame, { kind, target, value, input, gas });
-  resume(frame, result, result.output);
-  const { output } = result;
-  const copied = output.length > outputLength ? output.subarray(0, outputLength) : output;
-  frame.memory(outputOffset, copied.length).set(copied);
-  frame.push(result.status === "success" ? 1n : 0n);
+  return andThen(frame.host.call(frame, { kind, target, value, input, gas }), (result) => {
+    const { output } = result;
+    resume(frame, result, output);
+    const copied = output.length > outputLength ? output.subarray(0, outputLength) : output;
+    frame.memory(outputOffset, copied.length).set(copied);
+    frame.push(result.status === "success" ? 1n : 0n);
+  });
 }
 
 async function create(frame: Frame, kind: "create" | "create2"): Promise<void> {
