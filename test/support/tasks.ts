@@ -88,7 +88,7 @@ export function createTaskRunner(config: HardhatUserConfig = {}) {
     ok,
     json: async (command: string) => JSON.parse(await ok(`${command} --json`)),
     /** Asserts that a command fails as a user's mistake does, with this on standard error. */
-    async refuses(command: string, message: RegExp) {
+    refuses: async (command: string, message: RegExp) => {
       const { success, stdout, stderr } = await run(command);
       assert.equal(success, false, `${command}\n${stdout}`);
       assert.match(stderr.replace(/\s+/g, " "), message);

@@ -9,7 +9,6 @@ import { type Chain, openChain } from "./chain.ts";
 import type { Invocation, Report } from "./invocation.ts";
 import { toJson } from "./output/json.ts";
 import { explainError } from "./output/mistakes.ts";
-import { paint, wrap } from "./output/text.ts";
 import { processStreams, Terminal } from "./terminal.ts";
 
 /** Runs a task and prints its answer. A program that runs it gets the JSON's value as well. */
@@ -27,7 +26,7 @@ export async function runTask(
     // Not `globalOptions.showStackTraces`, which CI turns on unasked.
     const mistake = process.argv.includes("--show-stack-traces") ? undefined : explainError(error);
     if (mistake === undefined) throw error;
-    terminal.note(wrap(`${paint("red", "Error:")} ${mistake.message}`));
+    terminal.error(mistake.message);
     if (args.json) terminal.print([toJson(mistake)]);
     return errorResult(mistake);
   }

@@ -3,6 +3,7 @@ import { stripVTControlCharacters } from "node:util";
 
 import type { ScanProgress } from "../../client/types/reports.ts";
 import { formatCount } from "../../protocol/format.ts";
+import { paint, wrap } from "./output/text.ts";
 
 export interface Output {
   write: (text: string) => unknown;
@@ -40,6 +41,12 @@ export class Terminal {
 
   note(lines: readonly string[]): void {
     writeLines(this.#streams.stderr, lines);
+  }
+
+  /** A log gets it unbroken, so that it can be searched. */
+  error(message: string): void {
+    const text = `${paint("red", "Error:")} ${message}`;
+    this.note(this.#streams.stderr.isTTY ? wrap(text) : [text]);
   }
 
   /** Sends to standard error whatever anyone prints meanwhile: a compiler, a keystore, a script. */

@@ -1,5 +1,6 @@
 import type { FeeOptions } from "../../client/types/keychain.ts";
 import type { Call, KeyReference } from "../../client/types/values.ts";
+import { hasCode } from "../../client/values/token.ts";
 import type { Chain } from "./chain.ts";
 import type { Invocation, Report } from "./invocation.ts";
 import { describeCall } from "./output/call.ts";
@@ -7,6 +8,7 @@ import { inTaskTerms } from "./output/mistakes.ts";
 import { indent, paint, paragraphs, wrap } from "./output/text.ts";
 import { remediesFor } from "./remedies.ts";
 
+const NO_CODE = "There is no code at the target, so the call does nothing.";
 const RULES = {
   key: "Refused, as the key is not active",
   scope: "Refused by the key's scopes",
@@ -25,13 +27,20 @@ export async function verdictOn(
   const result = await chain.keychain.check(key, call);
   const explanation = wrap(inTaskTerms(result.explanation));
   if (result.allowed) {
-    const lines = [`${paint("green", "Allowed.")} ${explanation.join(" ")}`];
-    return { json: result, lines: paragraphs(lines, await describeCall(chain.session, call)) };
+    const lines = paragraphs(
+      [`${paint("green", "Allowed.")} ${explanation.join(" ")}`],
+      await describeCall(chain.session, call),
+      (await hasCode(chain.session, call.to)) ? [] : [paint("yellow", NO_CODE)],
+    );
+    return { json: result, lines };
   }
   const commands = await remediesFor(invocation, chain, key, call, result);
   const heading = paint("red", `${RULES[result.rule ?? "call"]}: ${result.error}`);
   const where = chain.network === undefined ? ", with the real network's name as NETWORK" : "";
-  const advice = commands.length > 0 ? [`To allow it${where}:`, ...indent(commands)] : [];
+  const refills = commands.some((command) => command.includes("keychain:set-limit"));
+  const how = refills ? " (setting a limit also refills it)" : "";
+  const advice =
+    commands.length > 0 ? [...wrap(`To allow it${where}${how}:`), ...indent(commands)] : [];
   return {
     json: { ...result, commands },
     lines: paragraphs([heading, ...explanation], advice),

@@ -232,7 +232,14 @@ describe("a policy file", () => {
 });
 
 it("gives a result or a named error for any text", async () => {
-  const pieces = [...'  :;,@()[]{}"\\._-0159\n\0é', "AlphaUSD", "transfer", "pay", "1d", "units"];
+  const pieces = [
+    ...'  :;,@()[]{}"\\._-0159\n\0é'.split(""),
+    "AlphaUSD",
+    "transfer",
+    "pay",
+    "1d",
+    "units",
+  ];
   const piece = fc.constantFrom(...pieces, "0x", SHOP, VAULT, TRANSFER, '"limits"', "//", "max");
   const text = fc.array(piece, { maxLength: 8 }).map((parts) => parts.join(""));
   const property = fc.asyncProperty(text, async (value) => {

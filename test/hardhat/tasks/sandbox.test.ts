@@ -186,7 +186,9 @@ describe("output for people", () => {
       assert.match(onTerminal, /\p{Cc}\[\d+m/u);
       assert.doesNotMatch(onTerminal, /(?!\n|\p{Cc}\[\d+m)[\p{Cc}\p{Cf}]/u);
       assert.deepEqual(
-        text.split("\n").filter((line) => line.length > 80),
+        (plain.stdout + stripVTControlCharacters(coloured.stderr))
+          .split("\n")
+          .filter((line) => line.length > 80),
         [],
       );
     }

@@ -1,7 +1,6 @@
 import { type Address, type Hex, toFunctionSignature } from "viem";
 
 import type { Session } from "../../../client/connection/session.ts";
-import { TempoClientError } from "../../../client/errors.ts";
 import { functionFor } from "../../../client/values/selector.ts";
 import { contractAt } from "../../../client/values/target.ts";
 import { formatAmount } from "../../../protocol/format.ts";
@@ -23,7 +22,8 @@ export default function suggest(invocation: Invocation): Promise<Report> {
 
 async function derivePolicy({ args, hre, open, terminal }: Invocation): Promise<Report> {
   const path = findScript(args.script ?? "");
-  if (!args.noCompile) {
+  // Hardhat would fetch a compiler even for a project without contracts.
+  if (!args.noCompile && (await hre.solidity.getRootFilePaths()).length > 0) {
     const noTests = hre.config.solidity.splitTestsCompilation;
     await hre.tasks.getTask("build").run({ quiet: true, noTests });
   }
@@ -33,11 +33,6 @@ async function derivePolicy({ args, hre, open, terminal }: Invocation): Promise<
   const { sponsor } = await parseFeeOptions(chain, args);
   const run = (): Promise<void> => runScript(hre, connection, path);
   const policy = await keychain.suggest(run, { owner, sponsor });
-  if (policy.scopes.length === 0) {
-    throw new TempoClientError(
-      `The script made no successful transaction from ${owner}, so there is nothing to allow. If it sends from another account, pass --owner.`,
-    );
-  }
 
   const limits = policy.limits.map(async ({ token, limit }) => ({
     token: await spellAddress(session, token),
@@ -48,7 +43,8 @@ async function derivePolicy({ args, hre, open, terminal }: Invocation): Promise<
     selector: selector && (await signatureOf(session, address, selector)),
     recipients,
   }));
-  terminal.note(wrap(ONE_RUN));
+  const idle = `The script made no successful transaction from ${owner}, so this policy allows nothing. If it sends from another account, pass --owner.`;
+  terminal.note(wrap(policy.scopes.length > 0 ? ONE_RUN : idle));
   return {
     // Without `amounts`, this JSON would pass for a policy with limits a million times as high.
     json: { amounts: BASE_UNITS, ...policy },

@@ -18,12 +18,12 @@ function widthOf(text: string): number {
   return Array.from(plain.replace(wide, "  ")).length;
 }
 
-/** Breaks at spaces, but never inside `a command`. Addresses and hashes stay whole too. */
+/** Breaks at spaces, but never inside `a command`, an amount with its token, or a date. */
 export function wrap(text: string, width = WIDTH): string[] {
   return text.split("\n").flatMap((paragraph) => {
     if (widthOf(paragraph) <= width) return [paragraph];
     const lines: string[] = [];
-    for (const word of paragraph.match(/(?:`[^`]*`|\S)+/g) ?? []) {
+    for (const word of paragraph.match(/(?:`[^`]*`|(?<=\.\d+|[-:]\d\d) (?=\w)|\S)+/g) ?? []) {
       const line = lines.at(-1);
       if (line === undefined || widthOf(`${line} ${word}`) > width) lines.push(word);
       else lines[lines.length - 1] = `${line} ${word}`;

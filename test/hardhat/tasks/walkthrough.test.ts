@@ -1,0 +1,82 @@
+// Runs the commands of docs/tasks.md in order, each as its own process, and compares their output.
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, it } from "node:test";
+
+import { CATALOG } from "../../../src/hardhat/tasks/catalog.ts";
+import { createProject } from "../../support/hardhat.ts";
+import { createRuntime, solc } from "../../support/runtime.ts";
+
+const root = join(import.meta.dirname, "..", "..", "..");
+const page = readFileSync(join(root, "docs", "tasks.md"), "utf8");
+
+const steps = [...page.matchAll(/^```console\n([^]*?)^```/gm)]
+  .flatMap(([, block]) => block.split(/^\$ /m).slice(1))
+  .map((step) => ({ command: step.split("\n")[0], output: step.slice(step.indexOf("\n")) }));
+const scripts = [...page.matchAll(/^```ts\n\/\/ (scripts\/\S+)\n([^]*?)^```/gm)];
+
+const project = createProject(undefined, {
+  ...Object.fromEntries(scripts.map(([, name, source]) => [name, source])),
+  "hardhat.config.js": `
+    import hardhatTempo from "hardhat-tempo";
+    export default { plugins: [hardhatTempo], solidity: ${JSON.stringify(solc)} };`,
+});
+after(project.remove);
+// Most of a command's time goes into loading modules.
+const env = { CI: "true", NODE_COMPILE_CACHE: join(project.path, "cache", "node") };
+
+function shell(script: string) {
+  const npx = 'npx() { shift; "$NODE" "$HARDHAT" "$@"; }';
+  const HARDHAT = join(root, "node_modules", "hardhat", "dist", "src", "cli.js");
+  return spawnSync("sh", ["-c", `exec 2>&1\n${npx}\n${script}`], {
+    cwd: project.path,
+    env: { ...process.env, ...env, NODE: process.execPath, HARDHAT },
+    encoding: "utf8",
+  });
+}
+
+/** Blanks what depends on the clock: hashes, times, and the fractions of a cent that fees are. */
+function steady(output: string) {
+  return output
+    .replace(/\s+/g, " ")
+    .replace(/0x[0-9a-f]{64}/g, "HASH")
+    .replace(/\d{4}-\d\d-\d\d \d\d:\d\d(:\d\d)?/g, "TIME")
+    .replace(/\bin( \d+ (d|h|min|s)\b)+/g, "in A WHILE")
+    .replace(/(\.\d)\d+/g, "$1")
+    .trim();
+}
+
+it("prints what docs/tasks.md shows", () => {
+  const assignments: string[] = [];
+  for (const { command, output } of steps) {
+    if (/^\w+=/.test(command)) assignments.push(command);
+    const { status, stdout } = shell([...assignments, command].join("\n"));
+    assert.equal(steady(stdout), steady(output), command);
+    assert.equal(status, /^(Refused|high) /m.test(output) ? 1 : 0, command);
+  }
+});
+
+it("shows every task there, and has each under both spellings", async () => {
+  const { tasks } = await createRuntime();
+  for (const name of Object.keys(CATALOG)) {
+    assert.ok(
+      steps.some(({ command }) => command.startsWith(`npx hardhat ${name}`)),
+      name,
+    );
+    assert.deepEqual(tasks.getTask(name.split(":")).options, tasks.getTask(name).options);
+  }
+});
+
+it("has an example in a task's help, and no stack trace for a mistake under CI", async () => {
+  const help = await project.run(["keychain", "check", "--help"], { env });
+  assert.match(help.stdout, /Example:\n +npx hardhat keychain:check \$KEY AlphaUSD transfer/);
+
+  const args = ["keychain", "authorize", "--limit", "AlphaUSD:1,000", "--json"];
+  const { status, stdout, stderr } = await project.run(args, { env });
+  assert.equal(status, 1);
+  assert.equal(JSON.parse(stdout).error, "InputError");
+  assert.match(stderr, /^Error: --limit: "1,000" is ambiguous/);
+  assert.doesNotMatch(stderr, /^\s+at /m);
+});
