@@ -10,3 +10,15 @@ export function codeBlocks(page: string) {
     file: /^\/\/ (\S+\.\w+)\n/.exec(code)?.[1],
   }));
 }
+
+/** A user's tsconfig.json, at its strictest common setting. */
+export const STRICT_TSCONFIG = JSON.stringify({
+  compilerOptions: {
+    target: "es2023",
+    module: "nodenext",
+    types: ["node"],
+    strict: true,
+    skipLibCheck: true,
+    noEmit: true,
+  },
+});

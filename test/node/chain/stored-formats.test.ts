@@ -1,0 +1,58 @@
+// The files in test-fixtures/state-files were written by earlier releases, and are never made anew.
+import assert from "node:assert/strict";
+import { copyFileSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { it } from "node:test";
+
+import { createTempoClient } from "../../../src/client/index.ts";
+import { createTempoNode } from "../../../src/node/index.ts";
+
+const SHOP = "0x00000000000000000000000000000000000000a1";
+const PAYMENT = "0x3d06d2e4ee620e0212e0b435795ddd71fde0376a6f058d3ac37f8c2e35b643bd";
+const WAITING = "0xf29d974831a214e38dd4c9521c39f8a4184632d53cc120cb2b1336b86de9f291";
+
+// Its chain: a key with 100 BetaUSD paid the shop 60, a contract that returns 42 was deployed, 1,000
+// blocks were mined, the clock was moved on a year, and a transaction with nonce 4 was left waiting.
+it("a state file of format 1 opens whole, and its chain goes on", async (t) => {
+  const folder = mkdtempSync(join(tmpdir(), "tempo-format-"));
+  const stateFile = join(folder, "chain.sqlite");
+  copyFileSync(
+    new URL("../../../test-fixtures/state-files/format-1.sqlite", import.meta.url),
+    stateFile,
+  );
+  const node = createTempoNode({ stateFile });
+  t.after(() => node.close().then(() => rmSync(folder, { recursive: true })));
+  const rpc = (method, ...params) => node.request({ method, params });
+  const { keychain, tempo } = createTempoClient({ provider: node });
+
+  const head = await rpc("eth_getBlockByNumber", "latest", false);
+  assert.deepEqual(
+    [head.number, head.hash],
+    ["0x3eb", "0xd64e683a59b10957a7f32eeda515571ef49bcfa3fa64b931faf5d64e683a5d9c"],
+  );
+  assert.equal((await rpc("eth_getBlockByNumber", "0x1f4", false)).number, "0x1f4");
+  const { status, blockNumber, gasUsed } = await rpc("eth_getTransactionReceipt", PAYMENT);
+  assert.deepEqual([status, blockNumber, gasUsed], ["0x1", "0x2", "0x51aa5"]);
+  assert.equal(
+    BigInt(await rpc("eth_call", { to: "0xe7f1725e7734ce288f8367e1bb143e90bb3f0512" })),
+    42n,
+  );
+  assert.ok((await tempo.now()) > Date.now() / 1000 + 364 * 86_400);
+
+  const [info] = await keychain.list();
+  assert.deepEqual(
+    [info.id.toLowerCase(), info.type, info.status],
+    ["0x5fb32d041a3ae1d9d334a5669f1ebba34c335e50", "p256", "active"],
+  );
+  assert.equal(info.limits[0].remaining, 40_000_000n);
+
+  const key = await keychain.impersonate({ owner: info.owner, id: info.id, sponsor: true });
+  const usd = await tempo.getToken("BetaUSD", { key });
+  assert.equal(await usd.read.balanceOf([SHOP], { blockNumber: 1n }), 0n);
+  await usd.write.transfer([SHOP, 40_000_000n], { nonce: 2 });
+  assert.equal(await usd.read.balanceOf([SHOP]), 100_000_000n);
+
+  await rpc("eth_sendTransaction", { to: SHOP, nonce: "0x3" });
+  assert.equal((await rpc("eth_getTransactionReceipt", WAITING)).status, "0x1");
+});
