@@ -2,6 +2,8 @@
 import { Address, Hash, Hex, P256, Secp256k1, WebAuthnP256 } from "ox";
 import { AuthorizationTempo, KeyAuthorization, SignatureEnvelope, TxEnvelopeTempo } from "ox/tempo";
 
+import { placeholderSignature } from "../../src/protocol/impersonation.ts";
+
 export const CHAIN_ID = 31337;
 
 /** A key of type `secp256k1`, `p256`, `prehashed` (P256 as WebCrypto signs) or `webAuthn`. */
@@ -33,6 +35,12 @@ export function makeKey(kind, seed) {
     };
   };
   return { type, privateKey, address: Address.fromPublicKey(publicKey).toLowerCase(), sign };
+}
+
+/** The same key, signing with the placeholder that a local chain takes while it is impersonated. */
+export function impersonated(key) {
+  const signature = { ...placeholderSignature(key.address), yParity: 0 };
+  return { ...key, sign: (payload) => ({ ...key.sign(payload), signature }) };
 }
 
 export function signGrant(signer, key, fields = {}) {

@@ -4,6 +4,7 @@ import * as fc from "fast-check";
 
 import { createTempoNode } from "../../../src/node/index.ts";
 import { METHODS } from "../../../src/node/rpc/node.ts";
+import { seeded } from "../../support/seeded.ts";
 
 const ALICE = "0xf39fd6e51aad88f6f4ce6ab8827279cfffb92266";
 const TOKEN = "0x20c0000000000000000000000000000000000001";
@@ -29,10 +30,7 @@ const request = fc
   .map((fields) => ({ to: TOKEN, ...fields }));
 
 it("answers any parameters with JSON or a JSON-RPC error, never an internal one", async () => {
-  const samples = await fc.sample(fc.array(fc.oneof(scalar, value, request), { maxLength: 3 }), {
-    seed: 1,
-    numRuns: 250,
-  });
+  const samples = await fc.sample(fc.array(fc.oneof(scalar, value, request), { maxLength: 3 }), seeded(250));
   for (const method of METHODS.keys()) {
     const node = createTempoNode();
     for (const params of samples) {
