@@ -25,7 +25,7 @@ async function outcomeOf(answer, input) {
     assert.deepEqual(JSON.parse(JSON.stringify(result)), result);
     return "accepted";
   }
-  const ownWords = error.message.replace(/got .*/s, "");
+  const ownWords = error.message.replace(/\bgot\b.*/s, "");
   if (typeof error.code !== "number" || /undefined|NaN|\[object /.test(ownWords)) {
     assert.fail(`${inspect(input, { depth: 8 })} gave ${error.stack}`);
   }
