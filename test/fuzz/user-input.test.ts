@@ -44,7 +44,7 @@ it("a helper works, or names the bad value, or passes on the chain's refusal", a
     [keychain.remaining, key, ALPHA],
     [keychain.history, key, { fromBlock: 0n }],
     [keychain.rotate, key, { expiresIn: "2w" }],
-    [keychain.warpPastPeriod, key, { token: "AlphaUSD", periods: 2 }],
+    [keychain.warpPastPeriod, key, "AlphaUSD", { periods: 2 }],
     [tempo.setBalance, "BetaUSD", merchant, "3.75"],
     [tempo.createToken, { name: "New", symbol: "NEW", currency: "USD" }],
   ];
@@ -91,7 +91,7 @@ async function taskRunner() {
     );
     await rpc("evm_revert", snapshot);
     for (const escape of ["\u001b[2J", "\u202e", "\0"]) assert.ok(!printed.includes(escape), inspect(args));
-    return success ? "worked" : (error.error ?? "answered no");
+    return success ? "worked" : error.error;
   };
 }
 
@@ -118,7 +118,7 @@ it("a task works or explains the mistake, whatever its arguments", async (t) => 
     const isLongHex = /^0x[0-9a-f]{100}/.test(value);
     return isLongHex ? `0x${Buffer.from(mutateBytes(dice, Buffer.from(value.slice(2), "hex"))).toString("hex")}` : mutateText(dice, value);
   };
-  for (const [name, args] of valid) assert.match(await run(name, args), /^(worked|answered no)$/, name);
+  for (const [name, args] of valid) assert.match(await run(name, args), /^(worked|CallNotAllowed)$/, name);
   for (let count = 0; count < numRuns; count++) {
     const [name, args] = dice.pick(valid);
     mix.add(await run(name, mutateTree(dice, args, change)));

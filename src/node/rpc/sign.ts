@@ -4,8 +4,8 @@ import { keccak256 } from "../../protocol/keccak.ts";
 import { serializeSignature } from "../../protocol/signatures/envelope.ts";
 import { signHash } from "../../protocol/signatures/secp256k1.ts";
 import type { Chain } from "../chain/chain.ts";
-import { invalidParams } from "../chain/errors.ts";
-import { address, bytes } from "../chain/input.ts";
+import { invalidParams, RpcError } from "../chain/errors.ts";
+import { address, badValue, bytes, listOf, mapOf, objectOf, type Reader } from "../chain/input.ts";
 import type { Methods } from "./method.ts";
 
 function signDigest(chain: Chain, account: unknown, digest: Uint8Array): Hex {
@@ -21,6 +21,22 @@ function messageDigest(given: unknown): Uint8Array {
   );
 }
 
+const text: Reader<string> = (value, field) => {
+  if (typeof value === "string") return value;
+  throw badValue(field, "a string", value);
+};
+
+const anObject = objectOf(() => true);
+const member = objectOf((fields) => [fields.required("name", text), fields.required("type", text)]);
+
+/** The library checks the values against their types, but takes this outline for granted. */
+const checkOutline = objectOf((fields) => [
+  fields.required("types", mapOf(text, listOf(member))),
+  fields.required("primaryType", text),
+  fields.required("domain", anObject),
+  fields.required("message", anObject),
+]);
+
 export const signMethods: Methods = {
   eth_sign: ({ chain }, [account, message]) => signDigest(chain, account, messageDigest(message)),
   personal_sign: ({ chain }, [message, account]) =>
@@ -31,12 +47,13 @@ export const signMethods: Methods = {
     // Loaded here, since few runs need it.
     const { signTyped } = await import("micro-eth-signer");
     try {
-      // The library checks the shape.
       const parsed = (
         typeof typedData === "string" ? JSON.parse(typedData) : typedData
       ) as Parameters<typeof signTyped>[0];
+      checkOutline(parsed, "typedData");
       return signTyped(parsed, privateKey, false);
     } catch (error) {
+      if (error instanceof RpcError) throw error;
       throw invalidParams(
         `Invalid typedData: ${error instanceof Error ? error.message : String(error)}`,
       );
