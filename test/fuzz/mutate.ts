@@ -30,7 +30,9 @@ export function mutateText(dice, given) {
     const from = dice.below(text.length + 1);
     const to = from + dice.pick([0, 0, 1, 1, 3, 12]);
     const cut = text.slice(from, to);
-    const put = dice.oneIn(2) ? dice.pick(FRAGMENTS) : dice.pick(["", cut + cut, cut.toUpperCase()]);
+    const put = dice.oneIn(2)
+      ? dice.pick(FRAGMENTS)
+      : dice.pick(["", cut + cut, cut.toUpperCase()]);
     text = text.slice(0, from) + put + text.slice(to);
   } while (dice.oneIn(3));
   return text;

@@ -7,7 +7,11 @@ import { SignatureEnvelope } from "ox/tempo";
 
 import { precompileAbi } from "../../src/protocol/abis/index.ts";
 import { HARDFORKS } from "../../src/protocol/hardforks.ts";
-import { parseSignature, primitiveOf, serializeSignature } from "../../src/protocol/signatures/envelope.ts";
+import {
+  parseSignature,
+  primitiveOf,
+  serializeSignature,
+} from "../../src/protocol/signatures/envelope.ts";
 import { recoverPrimitive } from "../../src/protocol/signatures/verify.ts";
 import { webAuthnMessage } from "../../src/protocol/signatures/webauthn.ts";
 import { SYSTEM_PRECOMPILES } from "../../src/protocol/system-precompiles.ts";
@@ -20,7 +24,10 @@ import { argumentFor, SENDERS, validRequests, validTransactions } from "./valid-
 
 /** The name of what the node answered, after checking that it is an answer. */
 async function outcomeOf(answer, input) {
-  const [result, error] = await answer.then((value) => [value], (thrown) => [undefined, thrown]);
+  const [result, error] = await answer.then(
+    (value) => [value],
+    (thrown) => [undefined, thrown],
+  );
   if (error === undefined) {
     assert.deepEqual(JSON.parse(JSON.stringify(result)), result);
     return "accepted";
@@ -67,7 +74,12 @@ it("takes or refuses a changed transaction of any type, and can show what it too
     }
   }
   t.diagnostic(String(mix));
-  mix.assertReached("accepted", "FailedToDecodeSignedTransaction", "InvalidTransactionSignature", "InvalidChainId");
+  mix.assertReached(
+    "accepted",
+    "FailedToDecodeSignedTransaction",
+    "InvalidTransactionSignature",
+    "InvalidChainId",
+  );
 });
 
 it("lets no changed signature pass for its signer, unless it is another spelling of the same", (t) => {
@@ -97,7 +109,9 @@ it("takes WebAuthn data only if its JSON asserts the challenge", (t) => {
   const wanted = { type: "webauthn.get", challenge: Buffer.from(hash).toString("base64url") };
   const valid = JSON.stringify({ ...wanted, origin: "https://example.com", more: [{ type: "}" }] });
   for (let run = 0; run < numRuns; run++) {
-    const json = Buffer.from(dice.oneIn(3) ? mutateBytes(dice, Buffer.from(valid)) : mutateText(dice, valid));
+    const json = Buffer.from(
+      dice.oneIn(3) ? mutateBytes(dice, Buffer.from(valid)) : mutateText(dice, valid),
+    );
     const isTaken = webAuthnMessage(Buffer.concat([Buffer.alloc(37, 1), json]), hash) !== undefined;
     if (isTaken) assert.partialDeepStrictEqual(JSON.parse(json.toString()), wanted);
     mix.add(isTaken ? "taken" : "refused");
@@ -118,9 +132,17 @@ it("answers any calldata to any precompile with a result, a revert or a halt", a
       // A new chain now and then, since the calls soon pause every token and renounce every role.
       if (run % 1_000 === 0) ({ rpc } = rawChain(hardfork));
       const [to, item] = functions[run % functions.length];
-      const valid = AbiFunction.encodeData(item, item.inputs.map((each) => argumentFor(dice, each)));
+      const valid = AbiFunction.encodeData(
+        item,
+        item.inputs.map((each) => argumentFor(dice, each)),
+      );
       const data = dice.oneIn(4) ? mutateHex(dice, valid) : valid;
-      const request = { from: dice.pick(SENDERS), to, data, gas: dice.oneIn(20) ? 275_000 : 9_000_000 };
+      const request = {
+        from: dice.pick(SENDERS),
+        to,
+        data,
+        gas: dice.oneIn(20) ? 275_000 : 9_000_000,
+      };
       const outcome = await outcomeOf(rpc("eth_call", request), [hardfork, item.name, request]);
       mix.add(outcome);
       if (outcome !== "accepted" || item.stateMutability !== "nonpayable") continue;

@@ -30,18 +30,25 @@ describe("in process", () => {
     // f(n) = n === 0 ? 0 : f(n - 1) + n * factor, with one term in memory across each call.
     const sum = (factor) =>
       assemble(
-        "0 CALLDATALOAD DUP1 ISZERO @end JUMPI DUP1", factor, "MUL 64 MSTORE 1 SWAP1 SUB 0 MSTORE",
+        "0 CALLDATALOAD DUP1 ISZERO @end JUMPI DUP1",
+        factor,
+        "MUL 64 MSTORE 1 SWAP1 SUB 0 MSTORE",
         "32 0 32 0 ADDRESS GAS STATICCALL POP 0 MLOAD 64 MLOAD ADD end: 0 MSTORE 32 0 RETURN",
       );
-    const chains = ["compiled", "reference", "compiled", "compiled", "reference"].map(async (interpreter, index) => {
-      const { rpc, view } = rawChain(index % 2 === 0 ? "T12" : "T3", { interpreter });
-      const factor = index + 1;
-      await rpc("hardhat_setCode", contract, `0x${Buffer.from(sum(factor)).toString("hex")}`);
-      for (let n = 10 + index; n < 60; n += 3) {
-        const result = await view({ to: contract, data: `0x${n.toString(16).padStart(64, "0")}` });
-        assert.equal(Number(result), (factor * n * (n + 1)) / 2);
-      }
-    });
+    const chains = ["compiled", "reference", "compiled", "compiled", "reference"].map(
+      async (interpreter, index) => {
+        const { rpc, view } = rawChain(index % 2 === 0 ? "T12" : "T3", { interpreter });
+        const factor = index + 1;
+        await rpc("hardhat_setCode", contract, `0x${Buffer.from(sum(factor)).toString("hex")}`);
+        for (let n = 10 + index; n < 60; n += 3) {
+          const result = await view({
+            to: contract,
+            data: `0x${n.toString(16).padStart(64, "0")}`,
+          });
+          assert.equal(Number(result), (factor * n * (n + 1)) / 2);
+        }
+      },
+    );
     await Promise.all(chains);
   });
 
@@ -74,7 +81,10 @@ describe("in process", () => {
     hook.disable();
     assert.equal(timers.size, 0);
     // SQLite removes its write-ahead files when the last handle closes.
-    assert.deepEqual(readdirSync(join(project.path, "chain")).filter((name) => /-(wal|shm)$/.test(name)), []);
+    assert.deepEqual(
+      readdirSync(join(project.path, "chain")).filter((name) => /-(wal|shm)$/.test(name)),
+      [],
+    );
   });
 });
 
@@ -86,7 +96,9 @@ describe("over hardhat node, in a heap of 1 GB", () => {
   after(() => node?.stop());
   const post = async (body) => (await fetch(node.url, { method: "POST", body })).json();
   const batchOf = (length) =>
-    JSON.stringify(Array.from({ length }, (_, id) => ({ jsonrpc: "2.0", id, method: "eth_chainId" })));
+    JSON.stringify(
+      Array.from({ length }, (_, id) => ({ jsonrpc: "2.0", id, method: "eth_chainId" })),
+    );
 
   it("loses none of 1,000 requests at once, and shows none a half-made block", async () => {
     await sendCrowd(httpProvider(node.url));

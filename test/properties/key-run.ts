@@ -166,7 +166,8 @@ export class KeyRun {
   /** Spends all that is left, then asks for a unit more in the period's last second and after it. */
   async drainAndRefill({ key, token, recipient }) {
     const payment = { target: token, name: "transfer", recipient, amount: 1n };
-    const pay = (edge?) => this.send({ key, calls: [{ ...payment, edge }], feeToken: token, sponsored: true });
+    const pay = (edge?) =>
+      this.send({ key, calls: [{ ...payment, edge }], feeToken: token, sponsored: true });
     await pay(0);
     for (const edge of [-1, 0]) {
       await this.waitForPeriod({ key, token, edge });

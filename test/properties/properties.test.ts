@@ -70,7 +70,13 @@ it("a transaction succeeds with the gas that was estimated for it", async (t) =>
       });
       const sponsor = sponsored ? bob : undefined;
       const gas = BigInt(estimate);
-      const { ok, gasUsed } = await chain.send({ ...tx, key, sponsor, keyAuthorization: grant, gas });
+      const { ok, gasUsed } = await chain.send({
+        ...tx,
+        key,
+        sponsor,
+        keyAuthorization: grant,
+        gas,
+      });
       assert.ok(ok, `${gas} gas was too little`);
       seen.add(`signed by ${key?.type ?? "the root key"}`);
       seen.add(gasUsed < 0.9 * Number(gas) ? "needed far more than it used" : "used nearly all");
@@ -89,7 +95,10 @@ const change = fc.oneof(
   requesting("evm_mine"),
   requesting("hardhat_mine", small, small),
   requesting("evm_increaseTime", small),
-  requesting("evm_setBlockGasLimit", small.map((millions) => (millions + 300) * 10 ** 6)),
+  requesting(
+    "evm_setBlockGasLimit",
+    small.map((millions) => (millions + 300) * 10 ** 6),
+  ),
   requesting("hardhat_setCoinbase", recipient),
   requesting("hardhat_setNextBlockBaseFeePerGas", small),
   requesting("hardhat_setStorageAt", fc.constant(STORE), fc.constant(0), word),

@@ -28,15 +28,25 @@ export async function sendCrowd(provider) {
   async function checkBlock() {
     const block = await rpc("eth_getBlockByNumber", "latest", false);
     const receipts = await rpc("eth_getBlockReceipts", block.number);
-    assert.deepEqual(receipts.map((each) => each.transactionHash), block.transactions);
-    assert.equal(receipts.reduce((gas, each) => gas + Number(each.gasUsed), 0), Number(block.gasUsed));
+    assert.deepEqual(
+      receipts.map((each) => each.transactionHash),
+      block.transactions,
+    );
+    assert.equal(
+      receipts.reduce((gas, each) => gas + Number(each.gasUsed), 0),
+      Number(block.gasUsed),
+    );
     const topics = [null, null, `0x${SHOP.slice(2).padStart(64, "0")}`];
     const paid = await rpc("eth_getLogs", { fromBlock: "0x0", toBlock: block.number, topics });
     assert.equal(Number(await rpc("eth_call", BALANCE, block.number)), paid.length);
   }
 
   const signed = Array.from({ length: PAYMENTS / 2 }, (_, i) => {
-    const lane = { from: accounts[i % 3], nonceKey: BigInt(i % 2), nonce: BigInt(Math.floor(i / 6)) };
+    const lane = {
+      from: accounts[i % 3],
+      nonceKey: BigInt(i % 2),
+      nonce: BigInt(Math.floor(i / 6)),
+    };
     const raw = signTempo({ ...lane, ...fees, calls: PAYMENT });
     return async () => hashes.push(await rpc("eth_sendRawTransaction", raw));
   });
@@ -45,20 +55,27 @@ export async function sendCrowd(provider) {
   const overdraft = { from: SINK, ...transfer(ALPHA_USD, 1n) };
   const requests = [
     ...signed,
-    ...times(PAYMENTS / 2, async () => hashes.push(await rpc("eth_sendTransaction", { from: from(), calls: PAYMENT }))),
+    ...times(PAYMENTS / 2, async () =>
+      hashes.push(await rpc("eth_sendTransaction", { from: from(), calls: PAYMENT })),
+    ),
     ...times(50, checkBlock),
     ...times(50, () => rpc("evm_mine")),
     ...times(50, () => assert.rejects(rpc("eth_call", overdraft), { code: 3 })),
     ...times(50, () => assert.rejects(rpc("eth_sendRawTransaction", "0x76c0"), { code: -32602 })),
-    ...times(100, async () => assert.ok(await rpc("eth_estimateGas", { from: from(), calls: PAYMENT }) > 0)),
-    ...times(400, async () => assert.equal((await rpc("eth_call", BALANCE, dice.pick(["latest", "pending"]))) % 2, 0)),
+    ...times(100, async () =>
+      assert.ok((await rpc("eth_estimateGas", { from: from(), calls: PAYMENT })) > 0),
+    ),
+    ...times(400, async () =>
+      assert.equal((await rpc("eth_call", BALANCE, dice.pick(["latest", "pending"]))) % 2, 0),
+    ),
   ];
   const answers = [];
   while (requests.length > 0) answers.push(requests.splice(dice.below(requests.length), 1)[0]());
   assert.equal((await Promise.all(answers)).length, 1_000);
 
   assert.equal(new Set(hashes).size, PAYMENTS);
-  for (const hash of hashes) assert.equal((await rpc("eth_getTransactionReceipt", hash)).status, "0x1");
+  for (const hash of hashes)
+    assert.equal((await rpc("eth_getTransactionReceipt", hash)).status, "0x1");
   assert.equal(Number(await rpc("eth_call", BALANCE, "latest")), 2 * PAYMENTS);
   assert.deepEqual(await rpc("eth_pendingTransactions"), []);
 }

@@ -14,8 +14,10 @@ import { ACCOUNT_KEYCHAIN } from "../../protocol/addresses.ts";
 import { scanLogs } from "../connection/logs.ts";
 import { nodeInfo } from "../connection/node-info.ts";
 import type { Session } from "../connection/session.ts";
+import { InputError } from "../errors.ts";
 import type { ScanOptions } from "../types/reports.ts";
-import { parseFields } from "../values/fields.ts";
+import { parseFields, show } from "../values/fields.ts";
+import { wholeNumber } from "../values/time.ts";
 
 type EventName = Exclude<ContractEventName<typeof abi>, `KeyAuthorizationWitness${string}`>;
 
@@ -46,8 +48,13 @@ export async function scanKeyEvents(
 }
 
 export function checkScanOptions(options: ScanOptions | undefined): ScanOptions {
-  parseFields(options, ["fromBlock", "onProgress"], "options");
-  return { ...options, fromBlock: BigInt(options?.fromBlock ?? 0n) };
+  const { fromBlock, onProgress } = parseFields(options, ["fromBlock", "onProgress"], "options");
+  if (onProgress !== undefined && typeof onProgress !== "function") {
+    throw new InputError("onProgress", `expected a function, got ${show(onProgress)}.`);
+  }
+  const first = wholeNumber(fromBlock ?? 0n);
+  if (first !== undefined) return { ...options, fromBlock: first };
+  throw new InputError("fromBlock", `expected a block's number, got ${show(fromBlock)}.`);
 }
 
 export async function timeOfLog(session: Session, log: KeyLog): Promise<bigint> {

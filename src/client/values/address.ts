@@ -7,15 +7,21 @@ export function looksLikeHex(value: unknown): boolean {
   return typeof value === "string" && /^\s*0x/i.test(value);
 }
 
+/** More than any client library wraps an address in. An object that refers to itself ends here. */
+const MAX_WRAPPERS = 8;
+
+function unwrapped(value: unknown, depth = 0): unknown {
+  if (!isRecord(value) || depth === MAX_WRAPPERS) return value;
+  // On an ethers contract, `address` could be one of the contract's functions.
+  const inner = [value.target, value.address, value.account].find(
+    (each) => typeof each === "string" || isRecord(each),
+  );
+  return inner === undefined ? value : unwrapped(inner, depth + 1);
+}
+
 /** An address, or the address of an account, wallet client or contract. Mixed case is a checksum. */
-export function parseAddress(value: unknown, field: string): Address {
-  if (isRecord(value)) {
-    // On an ethers contract, `address` could be one of the contract's functions.
-    const inner = [value.target, value.address, value.account].find(
-      (each) => typeof each === "string" || isRecord(each),
-    );
-    if (inner !== undefined) return parseAddress(inner, field);
-  }
+export function parseAddress(given: unknown, field: string): Address {
+  const value = unwrapped(given);
   const text = typeof value === "string" ? value.trim() : "";
   const digits = /^0x([0-9a-f]{40})$/i.exec(text)?.[1];
   if (digits === undefined) {

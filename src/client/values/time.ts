@@ -81,7 +81,8 @@ function isoMilliseconds(value: unknown, field: string): number {
   return Date.parse(`${day}T${time ?? "00:00"}${zone?.replace("UTC", "Z") ?? "Z"}`);
 }
 
-function wholeNumber(value: unknown): bigint | undefined {
+/** From a number, a bigint or digits. */
+export function wholeNumber(value: unknown): bigint | undefined {
   if (!["string", "number", "bigint"].includes(typeof value)) return undefined;
   const text = withoutSeparators(String(value));
   return /^\d+$/.test(text) ? BigInt(text) : undefined;

@@ -35,12 +35,17 @@ async function* withinLimits(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buff
     if (size <= MAX_BODY_BYTES) kept.push(chunk);
   }
   if (size > MAX_BODY_BYTES) {
-    throw new Error(`the request has ${formatCount(size)} bytes, and the limit is ${formatCount(MAX_BODY_BYTES)}.`);
+    throw new Error(
+      `the request has ${formatCount(size)} bytes, and the limit is ${formatCount(MAX_BODY_BYTES)}.`,
+    );
   }
   // A smaller body cannot hold that many requests, and is not parsed twice.
-  const body: unknown = size > 2 * MAX_BATCH_LENGTH && JSON.parse(new TextDecoder().decode(Buffer.concat(kept)));
+  const body: unknown =
+    size > 2 * MAX_BATCH_LENGTH && JSON.parse(new TextDecoder().decode(Buffer.concat(kept)));
   if (Array.isArray(body) && body.length > MAX_BATCH_LENGTH) {
-    throw new Error(`the batch has ${formatCount(body.length)} requests, and the limit is ${formatCount(MAX_BATCH_LENGTH)}.`);
+    throw new Error(
+      `the batch has ${formatCount(body.length)} requests, and the limit is ${formatCount(MAX_BATCH_LENGTH)}.`,
+    );
   }
   yield* kept;
 }

@@ -2,7 +2,10 @@
 import assert from "node:assert/strict";
 import { it } from "node:test";
 
-import { setTransactionKey, setTransactionOrigin } from "../../../src/node/precompiles/account-keychain/access.ts";
+import {
+  setTransactionKey,
+  setTransactionOrigin,
+} from "../../../src/node/precompiles/account-keychain/access.ts";
 import { checkCallScopes } from "../../../src/node/precompiles/account-keychain/scope-check.ts";
 import { chargeFee, refundFee } from "../../../src/node/precompiles/account-keychain/spending.ts";
 import { Context } from "../../../src/node/storage/context.ts";
@@ -20,7 +23,13 @@ function account(hardfork, caller = OWNER) {
 }
 
 function authorize(fields = {}) {
-  const free = { expiry: NEVER, enforceLimits: false, limits: [], allowAnyCalls: true, allowedCalls: [] };
+  const free = {
+    expiry: NEVER,
+    enforceLimits: false,
+    limits: [],
+    allowAnyCalls: true,
+    allowedCalls: [],
+  };
   return keychain.authorizeKey(KEY, 0, { ...free, ...fields });
 }
 
@@ -42,8 +51,14 @@ it("drops the limits of a T2 key that does not enforce them", () => {
 
 it("reads no limit for a key that is not there, and nothing at all for the root key", () => {
   const input = 4 * 6;
-  assert.equal(account("T2").send(keychain.getRemainingLimit(OWNER, KEY, pathUSD)).gasUsed, input + COLD_READ);
-  assert.equal(account("T3").send(keychain.getRemainingLimitWithPeriod(OWNER, ZERO, pathUSD)).gasUsed, input);
+  assert.equal(
+    account("T2").send(keychain.getRemainingLimit(OWNER, KEY, pathUSD)).gasUsed,
+    input + COLD_READ,
+  );
+  assert.equal(
+    account("T3").send(keychain.getRemainingLimitWithPeriod(OWNER, ZERO, pathUSD)).gasUsed,
+    input,
+  );
 });
 
 it("finds a repeated selector in its turn, and from T11 before any other fault of the rules", () => {
@@ -57,7 +72,9 @@ it("lets the root key create a contract, and not even an unscoped access key", (
   const { chain, send } = account("T3");
   send(authorize());
   const check = (keyId) =>
-    chain.transact((env) => checkCallScopes(Context.unmetered(env), OWNER, keyId, [{ data: new Uint8Array() }]));
+    chain.transact((env) =>
+      checkCallScopes(Context.unmetered(env), OWNER, keyId, [{ data: new Uint8Array() }]),
+    );
   check(ZERO);
   assert.throws(() => check(KEY), { errorName: "CallNotAllowed" });
 });

@@ -30,7 +30,10 @@ const request = fc
   .map((fields) => ({ to: TOKEN, ...fields }));
 
 it("answers any parameters with JSON or a JSON-RPC error, never an internal one", async () => {
-  const samples = await fc.sample(fc.array(fc.oneof(scalar, value, request), { maxLength: 3 }), seeded(250));
+  const samples = await fc.sample(
+    fc.array(fc.oneof(scalar, value, request), { maxLength: 3 }),
+    seeded(250),
+  );
   for (const method of METHODS.keys()) {
     const node = createTempoNode();
     for (const params of samples) {

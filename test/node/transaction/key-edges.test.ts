@@ -4,7 +4,15 @@ import { describe, it } from "node:test";
 import { Hex } from "ox";
 import { AuthorizationTempo } from "ox/tempo";
 
-import { alice, ALPHA_USD, BETA_USD, bob, call, eventsOf, KEYCHAIN } from "../../support/raw-chain.ts";
+import {
+  alice,
+  ALPHA_USD,
+  BETA_USD,
+  bob,
+  call,
+  eventsOf,
+  KEYCHAIN,
+} from "../../support/raw-chain.ts";
 import { rawChain, RECIPIENT, transfer } from "../../support/raw-chain.ts";
 import { errorOf } from "../../support/rejections.ts";
 import { CHAIN_ID, impersonated, makeKey, signGrant } from "../../support/signing.ts";
@@ -15,7 +23,10 @@ const reasonFor = async (chain, tx) => (await errorOf(chain.send(tx))).data.reas
 describe("a key authorisation", () => {
   it("cannot name its account before T6", async () => {
     const keyAuthorization = signGrant(alice, key, { account: alice.address, isAdmin: false });
-    assert.equal(await reasonFor(rawChain("T5"), { keyAuthorization }), "KeyAuthorizationFieldNotActive");
+    assert.equal(
+      await reasonFor(rawChain("T5"), { keyAuthorization }),
+      "KeyAuthorizationFieldNotActive",
+    );
   });
 
   it("is refused in another key's hands before T6, before that key is looked up", async () => {
@@ -28,7 +39,10 @@ describe("a key authorisation", () => {
     const [admin, asPasskey] = ["p256", "webAuthn"].map((kind) => makeKey(kind, "admin"));
     const account = alice.address;
     await chain.send({ keyAuthorization: signGrant(alice, admin, { isAdmin: true, account }) });
-    const signedBy = (signer) => ({ key: admin, keyAuthorization: signGrant(signer, key, { account, isAdmin: false }) });
+    const signedBy = (signer) => ({
+      key: admin,
+      keyAuthorization: signGrant(signer, key, { account, isAdmin: false }),
+    });
     assert.equal(await reasonFor(chain, signedBy(asPasskey)), "KeyAuthorizationTypeMismatch");
     assert.ok((await chain.send(signedBy(admin))).ok);
   });
@@ -56,7 +70,9 @@ describe("a key authorisation", () => {
     const chain = rawChain("T12", { initialBaseFeePerGas: 0 });
     const keyAuthorization = signGrant(alice, key, { limits: [{ token: ALPHA_USD, limit: 1n }] });
     const free = { maxFeePerGas: 0n, maxPriorityFeePerGas: 0n };
-    assert.deepEqual(eventsOf(await chain.send({ key, keyAuthorization, ...free })), ["KeyAuthorized"]);
+    assert.deepEqual(eventsOf(await chain.send({ key, keyAuthorization, ...free })), [
+      "KeyAuthorized",
+    ]);
   });
 
   it("takes the account's placeholder signature only while the account is impersonated", async () => {
@@ -71,7 +87,10 @@ describe("a key authorisation", () => {
     const chain = rawChain();
     const account = alice.address;
     await chain.send({ keyAuthorization: signGrant(alice, key, { isAdmin: true, account }) });
-    const tx = { key, keyAuthorization: signGrant(impersonated(key), other, { account, isAdmin: false }) };
+    const tx = {
+      key,
+      keyAuthorization: signGrant(impersonated(key), other, { account, isAdmin: false }),
+    };
     assert.equal(await reasonFor(chain, tx), "KeyAuthorizationSignatureRecoveryFailed");
     await chain.rpc("tempo_impersonateKey", account, key.address);
     assert.ok((await chain.send(tx)).ok);
@@ -85,7 +104,8 @@ it("ignores a delegation that an access key signed", async () => {
   const inner = key.sign(AuthorizationTempo.getSignPayload(delegation));
   const signature = { type: "keychain", userAddress: bob.address, inner, version: "v2" };
   assert.ok((await chain.send({ authorizationList: [{ ...delegation, signature }] })).ok);
-  for (const { address } of [bob, key]) assert.equal(await chain.rpc("eth_getCode", address, "latest"), "0x");
+  for (const { address } of [bob, key])
+    assert.equal(await chain.rpc("eth_getCode", address, "latest"), "0x");
 });
 
 // TIP-1060. The fee's refund fills that slot again for free, so emptying it must not be rewarded.
@@ -93,7 +113,11 @@ describe("the storage credit for spending a one-time limit to zero", () => {
   const CREDITS = "0x1060000000000000000000000000000000000000";
   const [LIMIT, FEE] = [1_000_000n, 100_000n];
   const cases = [
-    ["is withheld for the token that paid the fee", { calls: [transfer(ALPHA_USD, LIMIT - FEE)] }, 0],
+    [
+      "is withheld for the token that paid the fee",
+      { calls: [transfer(ALPHA_USD, LIMIT - FEE)] },
+      0,
+    ],
     ["is given for another token", { calls: [transfer(BETA_USD, LIMIT)] }, 1],
     ["is given if a sponsor paid", { calls: [transfer(ALPHA_USD, LIMIT)], sponsor: bob }, 1],
   ];
@@ -104,8 +128,13 @@ describe("the storage credit for spending a one-time limit to zero", () => {
         const limits = [ALPHA_USD, BETA_USD].map((token) => ({ token, limit: LIMIT }));
         const grant = { keyAuthorization: signGrant(alice, key, { limits }) };
         if (!isNew) await chain.send(grant);
-        assert.ok((await chain.send({ key, feeToken: ALPHA_USD, ...fields, ...(isNew && grant) })).ok);
-        assert.equal(Number(await chain.view(call(CREDITS, "balanceOf(address)", KEYCHAIN))), credits);
+        assert.ok(
+          (await chain.send({ key, feeToken: ALPHA_USD, ...fields, ...(isNew && grant) })).ok,
+        );
+        assert.equal(
+          Number(await chain.view(call(CREDITS, "balanceOf(address)", KEYCHAIN))),
+          credits,
+        );
       });
     }
   }
