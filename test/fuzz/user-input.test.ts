@@ -34,39 +34,33 @@ it("a helper works, or names the bad value, or passes on the chain's refusal", a
   const key = { owner, id };
   const transfer = { to: "AlphaUSD", functionName: "transfer", args: [merchant, 1n] };
   const valid = [
-    [keychain.register, { ...POLICY, id: KEY, owner, witness: `0x${"01".repeat(32)}` }],
-    [keychain.authorize, { expiry: "2099-01-04T12:00:00+01:00", inline: true, feeToken: ALPHA }],
-    [keychain.audit, POLICY],
-    [
-      keychain.check,
-      key,
-      [transfer, { to: merchant, abi: vaultAbi, functionName: "set", args: [1n] }],
-    ],
-    [keychain.updateLimit, key, "AlphaUSD", "12500000units"],
-    [keychain.setScopes, key, POLICY.scopes],
-    [keychain.removeScope, key, "AlphaUSD"],
-    [keychain.remaining, key, ALPHA],
-    [keychain.history, key, { fromBlock: 0n, onProgress() {} }],
-    [keychain.rotate, key, { expiresIn: "2w" }],
-    [keychain.warpPastPeriod, key, "AlphaUSD", { periods: 2 }],
-    [tempo.setBalance, "BetaUSD", merchant, "3.75"],
-    [tempo.createToken, { name: "New", symbol: "NEW", currency: "USD" }],
+    ["register", { ...POLICY, id: KEY, owner, witness: `0x${"01".repeat(32)}` }],
+    ["authorize", { expiry: "2099-01-04T12:00:00+01:00", inline: true, feeToken: ALPHA }],
+    ["audit", POLICY],
+    ["check", key, [transfer, { to: merchant, abi: vaultAbi, functionName: "set", args: [1n] }]],
+    ["updateLimit", key, "AlphaUSD", "12500000units"],
+    ["setScopes", key, POLICY.scopes],
+    ["removeScope", key, "AlphaUSD"],
+    ["remaining", key, ALPHA],
+    ["history", key, { fromBlock: 0n, onProgress() {} }],
+    ["rotate", key, { expiresIn: "2w" }],
+    ["warpPastPeriod", key, "AlphaUSD", { periods: 2 }],
+    ["setBalance", "BetaUSD", merchant, "3.75"],
+    ["createToken", { name: "New", symbol: "NEW", currency: "USD" }],
   ];
   for (let run = 0; run < numRuns; run++) {
-    const [helper, ...given] = valid[run % valid.length];
+    const [name, ...given] = valid[run % valid.length];
     const isChanged = run >= valid.length;
     const args = isChanged ? mutateTree(dice, given, oddly(dice)) : given;
     const snapshot = await rpc("evm_snapshot");
     try {
-      await helper(...args);
+      await (keychain[name] ?? tempo[name])(...args);
       mix.add("worked");
     } catch (error) {
       const isOurs = error instanceof TempoClientError;
       const isRefusal = /execution reverted|keychain precompile error/.test(error.message);
       if (!isChanged || !(isOurs || isRefusal)) {
-        assert.fail(
-          `helper ${run % valid.length} with ${inspect(args, { depth: 5 })} gave ${error.stack}`,
-        );
+        assert.fail(`${inspect(name)} with ${inspect(args, { depth: 5 })} gave ${error.stack}`);
       }
       mix.add(isOurs ? error.name : "refused by the chain");
     }

@@ -62,7 +62,7 @@ describe("in process", () => {
     // Timers that let the process end are not among its active resources, so they are tracked here.
     const timers = new Set();
     const hook = createHook({
-      init: (id, type) => void (type === "Timeout" && timers.add(id)),
+      init: (id, type) => type === "Timeout" && timers.add(id),
       destroy: (id) => void timers.delete(id),
     }).enable();
     const rpc = (method, ...params) => node.request({ method, params });

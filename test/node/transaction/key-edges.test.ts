@@ -120,7 +120,7 @@ describe("the storage credit for spending a one-time limit to zero", () => {
     ],
     ["is given for another token", { calls: [transfer(BETA_USD, LIMIT)] }, 1],
     ["is given if a sponsor paid", { calls: [transfer(ALPHA_USD, LIMIT)], sponsor: bob }, 1],
-  ];
+  ] as const;
   for (const [name, fields, credits] of cases) {
     for (const isNew of [false, true]) {
       it(`${name}, to ${isNew ? "a key in its first transaction" : "a key on chain"}`, async () => {
