@@ -50,9 +50,10 @@ it("a state file of format 1 opens whole, and its chain goes on", async (t) => {
   const key = await keychain.impersonate({ owner: info.owner, id: info.id, sponsor: true });
   const usd = await tempo.getToken("BetaUSD", { key });
   assert.equal(await usd.read.balanceOf([SHOP], { blockNumber: 1n }), 0n);
-  await usd.write.transfer([SHOP, 40_000_000n], { nonce: 2 });
+  await usd.write.transfer([SHOP, 40_000_000n]);
   assert.equal(await usd.read.balanceOf([SHOP]), 100_000_000n);
 
-  await rpc("eth_sendTransaction", { to: SHOP, nonce: "0x3" });
+  // The sponsored payment took an expiring nonce, so 2 and 3 are still to come.
+  for (const nonce of ["0x2", "0x3"]) await rpc("eth_sendTransaction", { to: SHOP, nonce });
   assert.equal((await rpc("eth_getTransactionReceipt", WAITING)).status, "0x1");
 });
