@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { rulesFor } from "../protocol/hardforks.ts";
 import { Chain, type Embedding } from "./chain/chain.ts";
 import { invalidInput } from "./chain/errors.ts";
-import type { OpenedOrigin } from "./chain/opened-origin.ts";
+import type { OpenedOrigin } from "./chain/origin.ts";
 import type { ForkingSettings, Settings } from "./chain/settings.ts";
 import { Provider } from "./rpc/node.ts";
 import type { TempoNode } from "./rpc/provider.ts";

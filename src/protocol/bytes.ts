@@ -52,6 +52,16 @@ export function wordToAddress(word: bigint): Address {
   return wordToHex(BigInt.asUintN(160, word), 20);
 }
 
+/** An address as a topic or an ABI value. */
+export function padAddress(address: Address): Hex {
+  return `0x${address.slice(2).padStart(64, "0")}`;
+}
+
+/** The address in the last 20 bytes of a hash. */
+export function hashToAddress(hash: Hex): Address {
+  return `0x${hash.slice(-40)}`;
+}
+
 /** A JSON-RPC quantity: hex without leading zeros. */
 export function toQuantity(value: bigint | number): Hex {
   return `0x${value.toString(16)}`;

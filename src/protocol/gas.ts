@@ -1,5 +1,6 @@
 /** Prices that precompiles, opcodes and transactions share. */
 export const GAS = {
+  transaction: 21_000,
   warmAccess: 100,
   coldSlot: 2_100,
   coldAccount: 2_600,
@@ -10,6 +11,10 @@ export const GAS = {
   newAccount: 250_000,
   create: 500_000,
   codeByte: 1_000,
+  /** EIP-3860. */
+  initCodeWord: 2,
+  /** What a call that passes value hands on for free. */
+  callStipend: 2_300,
   /** TIP-1060: the part of a new slot's price that a credit covers. */
   storageCredit: 245_000,
   /** A storage write needs more than this left (EIP-2200). */

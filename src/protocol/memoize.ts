@@ -35,3 +35,14 @@ export function memoizePair<First, Second, Value extends {}>(
     return value;
   };
 }
+
+/** What a cache of the caller's own has under `key`, made and kept on first use. */
+export function remembered<Key, Value extends {}>(
+  cache: Pick<Map<Key, Value>, "get"> & { set(key: Key, value: Value): unknown },
+  key: Key,
+  make: () => Value,
+): Value {
+  let value = cache.get(key);
+  if (value === undefined) cache.set(key, (value = make()));
+  return value;
+}

@@ -9,8 +9,6 @@ export const RULES_BY_FORK = {
     "periodicLimits",
     // TIP-1011: a key may be confined to targets, functions and recipients.
     "callScopes",
-    // TIP-1011: a key authorisation may carry periodic limits and call scopes.
-    "scopedGrants",
     // TIP-1011: an access key cannot send a contract creation.
     "keysCannotCreate",
     // A key that carries its own authorisation must sign with the type that it names.
@@ -49,8 +47,6 @@ export const RULES_BY_FORK = {
     "keyWitnesses",
     // Scopes next to `allowAnyCalls` are refused rather than ignored.
     "noIgnoredScopes",
-    // TIP-1053: a key authorisation may carry a witness.
-    "grantWitnesses",
     // TIP-1057: overwriting an array or string with a shorter one clears the old tail.
     "tailCleanup",
     // TIP-1034: payment channels exist.
@@ -71,10 +67,8 @@ export const RULES_BY_FORK = {
     "listedPayments",
   ],
   T6: [
-    // TIP-1049: an admin key may manage other keys.
+    // TIP-1049: an admin key may manage other keys, by a call or by signing their authorisations.
     "adminKeys",
-    // TIP-1049: a key authorisation may make an admin key, or be signed by one.
-    "adminGrants",
     // TIP-1028: receive policies and their guard exist.
     "receivePolicies",
   ],

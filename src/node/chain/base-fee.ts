@@ -1,3 +1,4 @@
+import { max, min } from "../../protocol/bigint.ts";
 import type { BlockRecord } from "./records.ts";
 import type { Settings } from "./settings.ts";
 
@@ -20,7 +21,7 @@ export function nextBaseFee(
   const excess = BigInt(parent.gasUsed) - GAS_TARGET;
   const change = (parent.baseFee * excess) / (GAS_TARGET * CHANGE_DENOMINATOR);
   const moved = parent.baseFee + (excess > 0n && change === 0n ? 1n : change);
-  const floor = initialBaseFee !== undefined && initialBaseFee < FLOOR ? initialBaseFee : FLOOR;
-  const cap = initialBaseFee !== undefined && initialBaseFee > CAP ? initialBaseFee : CAP;
-  return moved < floor ? floor : moved > cap ? cap : moved;
+  const floor = min(FLOOR, initialBaseFee ?? FLOOR);
+  const cap = max(CAP, initialBaseFee ?? CAP);
+  return max(floor, min(moved, cap));
 }

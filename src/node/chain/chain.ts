@@ -13,7 +13,7 @@ import { genesisState } from "./genesis.ts";
 import type { Watch } from "./hooks.ts";
 import type { Origin } from "./origin.ts";
 import { Pool } from "./pool.ts";
-import { Queue } from "./queue.ts";
+import { Queue } from "../../protocol/queue.ts";
 import type { BlockHeader, BlockRecord } from "./records.ts";
 import type { Settings } from "./settings.ts";
 import { headerAfter, type Upcoming, upcomingAfter } from "./upcoming.ts";

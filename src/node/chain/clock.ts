@@ -1,3 +1,4 @@
+import { max } from "../../protocol/bigint.ts";
 import { MAX_UINT64 } from "../../protocol/bytes.ts";
 import { invalidInput } from "./errors.ts";
 import { type BlockHeader, timestampOf } from "./records.ts";
@@ -28,7 +29,7 @@ export function nextBlockMillis(clock: Clock, parent: BlockHeader, shareSeconds:
   // Each block is a millisecond after its parent, short of pushing into a second yet to come.
   const step = parent.timestampMillis + 1n < nextSecond ? 1n : 0n;
   const earliest = shareSeconds ? parent.timestampMillis + step : nextSecond;
-  return now > earliest ? now : earliest;
+  return max(now, earliest);
 }
 
 /** Fixes the second of the block after `parent`. */

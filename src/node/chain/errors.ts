@@ -1,17 +1,4 @@
-/** JSON-RPC error codes, as Tempo's node and EIP-1193 use them. */
-export const ErrorCode = {
-  reverted: 3,
-  confirmationTimeout: 4,
-  disconnected: 4900,
-  invalidInput: -32000,
-  notFound: -32001,
-  transactionRejected: -32003,
-  notSupported: -32004,
-  invalidRequest: -32600,
-  methodNotFound: -32601,
-  invalidParams: -32602,
-  internal: -32603,
-} as const;
+import { ErrorCode } from "../../protocol/error-codes.ts";
 
 /** A request that the node turns down. */
 export class RpcError extends Error {

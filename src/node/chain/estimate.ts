@@ -1,16 +1,16 @@
+import { ErrorCode } from "../../protocol/error-codes.ts";
 import { formatCount } from "../../protocol/format.ts";
+import { GAS } from "../../protocol/gas.ts";
 import { isTempoPrecompile } from "../../protocol/system-precompiles.ts";
 import type { Outcome } from "../transaction/execute.ts";
 import { Rejection } from "../transaction/rejection.ts";
 import type { Transaction, TransactionRequest } from "../transaction/types.ts";
 import type { Chain } from "./chain.ts";
-import { ErrorCode } from "./errors.ts";
 import { type Probe, searchGasLimit } from "./gas-search.ts";
 import { maxTransactionGas } from "./lanes.ts";
 import type { View } from "./records.ts";
 import { affordableGas, failureOf, run, simulated } from "./run.ts";
 
-const PLAIN_TRANSFER_GAS = 21_000;
 const GAS_TOO_LOW = ["CallGasCostMoreThanGasLimit", "GasFloorMoreThanGasLimit"];
 
 /** The figure that Tempo's node gives. A request that fails with all the gas it may have throws. */
@@ -48,7 +48,7 @@ export async function estimateGas(
   }
 
   const isFixed = runsNoBytecode(chain, view, transaction);
-  if (isFixed && first.gasUsed === PLAIN_TRANSFER_GAS) return PLAIN_TRANSFER_GAS;
+  if (isFixed && first.gasUsed === GAS.transaction) return GAS.transaction;
   return searchGasLimit(highest, first, async (gas): Promise<Probe> => {
     // Precompiles cannot see their gas, so the first run tells how any other would end.
     if (isFixed) return gas >= first.gasRequired ? first : { success: false, gasUsed: gas };

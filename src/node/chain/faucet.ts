@@ -2,15 +2,16 @@ import { encodeParameters } from "../../protocol/abi/encode.ts";
 import { selectorOf } from "../../protocol/abi/shape.ts";
 import { GENESIS_TOKENS } from "../../protocol/addresses.ts";
 import { type Address, concatHex, type Hex, hexToBytes } from "../../protocol/bytes.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
+import { ROLES } from "../../protocol/roles.ts";
 import { tip20 } from "../precompiles/tip20/layout.ts";
-import { ROLES } from "../precompiles/tip20/roles.ts";
 import { decodeTransaction } from "../transaction/decode.ts";
 import { fieldsOf } from "../transaction/request.ts";
 import { signTransaction } from "../transaction/sign.ts";
 import { ANYONE } from "./accounts.ts";
 import type { Chain } from "./chain.ts";
 import { cheat, FAUCET } from "./cheats.ts";
-import { ErrorCode, RpcError } from "./errors.ts";
+import { RpcError } from "./errors.ts";
 import { openBlock } from "./miner.ts";
 import { run } from "./run.ts";
 

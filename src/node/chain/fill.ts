@@ -34,7 +34,12 @@ export async function fillTransaction(
 ): Promise<TransactionFields & Envelope> {
   const from = request.from ?? chain.settings.from ?? ZERO_ADDRESS;
   const gas = request.gas ?? (await estimatePending(chain, request));
-  const fields = complete(chain, { ...request, chainId: chain.settings.chainId }, from, gas);
+  const fields = withNonceAndFees(
+    chain,
+    { ...request, chainId: chain.settings.chainId },
+    from,
+    gas,
+  );
   return { ...fields, ...unsignedEnvelope(fields) };
 }
 
@@ -50,7 +55,7 @@ export async function estimatePending(chain: Chain, request: TransactionRequest)
 }
 
 /** Adds the next free nonce, and fees with room for the base fee to double. */
-export function complete(
+export function withNonceAndFees(
   chain: Chain,
   request: TransactionRequest,
   sender: Address,

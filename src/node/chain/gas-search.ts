@@ -1,11 +1,10 @@
+import { GAS } from "../../protocol/gas.ts";
+
 /** What a run at some gas limit showed. */
 export interface Probe {
   readonly success: boolean;
   readonly gasUsed: number;
 }
-
-/** The gas that a call passing value hands on, which the node adds as headroom. */
-export const CALL_STIPEND = 2_300;
 
 /** The search ends once its range is this share of its upper end. */
 const TOLERANCE = 0.015;
@@ -29,7 +28,7 @@ export async function searchGasLimit(
     return gasUsed;
   };
 
-  const optimistic = Math.floor(((first.gasUsed + first.gasRefunded + CALL_STIPEND) * 64) / 63);
+  const optimistic = Math.floor(((first.gasUsed + first.gasRefunded + GAS.callStipend) * 64) / 63);
   const gasUsed = optimistic < highest ? await narrow(optimistic) : first.gasUsed;
   let ceiling = gasUsed * 3;
   while (tooLow + 1 < enough && (enough - tooLow) / enough >= TOLERANCE) {

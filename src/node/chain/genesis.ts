@@ -1,13 +1,16 @@
 import { GENESIS_TOKENS, PATH_USD, ZERO_ADDRESS } from "../../protocol/addresses.ts";
 import { type Address, MAX_UINT64, ZERO_HASH } from "../../protocol/bytes.ts";
 import { HARDFORKS, type Rules, rulesFor } from "../../protocol/hardforks.ts";
+import { remembered } from "../../protocol/memoize.ts";
+import { ROLES } from "../../protocol/roles.ts";
 import { isTempoPrecompile, SYSTEM_PRECOMPILES } from "../../protocol/system-precompiles.ts";
 import { feeManagerStorage } from "../precompiles/fee-manager/layout.ts";
 import { mintLiquidity } from "../precompiles/fee-manager/liquidity.ts";
 import { createReservedToken } from "../precompiles/tip20-factory/create.ts";
-import { grantRole, ROLES } from "../precompiles/tip20/roles.ts";
+import { grantRole } from "../precompiles/tip20/roles.ts";
 import { mint } from "../precompiles/tip20/supply.ts";
 import { setUpValidatorRegistries } from "../precompiles/validator-config-v2/genesis.ts";
+import { NO_ZONES } from "../precompiles/zone-factory/index.ts";
 import { Journal } from "../state/journal.ts";
 import { EMPTY_STATE, type StateChanges, type StateReader } from "../state/reader.ts";
 import { WorldState } from "../state/world-state.ts";
@@ -73,7 +76,7 @@ function setUpFees(ctx: Context, admin: Address, holders: readonly Address[]): v
 
 /** Without code, a call to one of these would succeed and do nothing. */
 function refuseZoneContracts(ctx: Context): void {
-  const code = refusingContract("hardhat-tempo does not support zones");
+  const code = refusingContract(NO_ZONES);
   for (const prefix of ["5ad1", "5a56", "5a4d"])
     ctx.journal.setCode(`0x${prefix.padEnd(40, "0")}`, code);
 }
@@ -107,7 +110,5 @@ const cache = new Map<string, StateReader>();
 export function genesisState(options: GenesisOptions): StateReader {
   const key = [options.rules.hardfork, options.chainId, ...options.accounts].join();
   if (cache.size > CACHED_STATES) cache.clear();
-  const state = cache.get(key) ?? build(options);
-  cache.set(key, state);
-  return state;
+  return remembered(cache, key, () => build(options));
 }

@@ -3,6 +3,7 @@
 import { inspect } from "node:util";
 import { type Address, type Hex, hexToBytes, isHex, lowerCase } from "../../protocol/bytes.ts";
 import { formatCount } from "../../protocol/format.ts";
+import { isRecord } from "../../protocol/record.ts";
 import { invalidParams, type RpcError } from "./errors.ts";
 import { MAX_PARAMETER_BYTES, MAX_PARAMETER_ITEMS } from "./limits.ts";
 
@@ -31,10 +32,6 @@ function requireAtMost(most: number, found: number, unit: string, field: string)
   throw invalidParams(
     `Invalid ${field}: it has ${formatCount(found)} ${unit}, and the limit is ${formatCount(most)}.`,
   );
-}
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 /** An unsigned integer as hex, decimal text, a safe number or a bigint. */

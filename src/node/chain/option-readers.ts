@@ -1,13 +1,13 @@
 import { type Hex, isHex, lowerCase } from "../../protocol/bytes.ts";
 import { findHardfork, type Hardfork, unsupportedHardfork } from "../../protocol/hardforks.ts";
+import { isRecord } from "../../protocol/record.ts";
+import { SECP256K1_ORDER } from "../../protocol/signatures/secp256k1.ts";
 import { invalidParams } from "./errors.ts";
-import { badValue, count, type Fields, isRecord, listOf, objectOf, type Reader } from "./input.ts";
+import { badValue, count, type Fields, listOf, objectOf, type Reader } from "./input.ts";
 import { LIFTED_GAS_LIMIT, MAX_TIMER_MS } from "./limits.ts";
 
 /** The shortest and longest time between two blocks, in milliseconds. */
 export type Interval = readonly [number, number];
-
-const SECP256K1_ORDER = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n;
 
 export const hardfork: Reader<Hardfork> = (value, field) => {
   const found = typeof value === "string" ? findHardfork(value) : undefined;

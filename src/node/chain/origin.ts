@@ -1,3 +1,4 @@
+import type { Hardfork } from "../../protocol/hardforks.ts";
 import type { StateReader } from "../state/reader.ts";
 import type { WorldState } from "../state/world-state.ts";
 import type { Transaction } from "../transaction/types.ts";
@@ -42,4 +43,10 @@ export interface RequestChanges {
   readonly previousVersion: number;
   readonly upcoming: Upcoming;
   readonly pool: Pool;
+}
+
+/** A state file or a fork, ready to use. Either has a say in which hardfork runs. */
+export interface OpenedOrigin {
+  readonly origin: Origin;
+  readonly hardfork: Hardfork;
 }

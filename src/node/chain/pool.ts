@@ -1,5 +1,6 @@
 import type { Address, Hex } from "../../protocol/bytes.ts";
-import { Rejection, RejectionCode } from "../transaction/rejection.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
+import { Rejection } from "../transaction/rejection.ts";
 import { EXPIRING_NONCE_KEY, type SignedTransaction } from "../transaction/types.ts";
 import { MAX_EVICTIONS_KEPT, MAX_POOL_SIZE } from "./limits.ts";
 
@@ -112,7 +113,7 @@ function tipOf({ type, maxPriorityFeePerGas }: SignedTransaction): bigint {
 function poolFull(): Rejection {
   return new Rejection({
     reason: "PoolFull",
-    code: RejectionCode.transactionRejected,
+    code: ErrorCode.transactionRejected,
     text: "txpool is full",
     explanation: `${MAX_POOL_SIZE} transactions are waiting. Mine a block with evm_mine.`,
   });

@@ -7,7 +7,7 @@ import { execute, type Outcome } from "../transaction/execute.ts";
 import { gasAllowance } from "../transaction/fees.ts";
 import { nonceOf } from "../transaction/nonces.ts";
 import type { Rejection } from "../transaction/rejection.ts";
-import { simulate } from "../transaction/request.ts";
+import { simulatedTransaction } from "../transaction/request.ts";
 import { type ChainEnvironment, viewOf } from "../transaction/run.ts";
 import type { SignedTransaction, Transaction, TransactionRequest } from "../transaction/types.ts";
 import type { Chain } from "./chain.ts";
@@ -86,7 +86,10 @@ export function simulated(
 ): Transaction {
   const from = request.from ?? chain.settings.from;
   const environment = environmentOf(chain, header);
-  return { ...simulate({ ...request, from }, state, environment, gas, chain.accounts), gas };
+  return {
+    ...simulatedTransaction({ ...request, from }, state, environment, gas, chain.accounts),
+    gas,
+  };
 }
 
 /** The most gas that the payer's balance covers; `Infinity` without a price. */

@@ -1,6 +1,7 @@
 // Which waiting transactions a block takes, and in which order.
 import { LimitExceeded } from "../state/limit-exceeded.ts";
 import { Rejection } from "../transaction/rejection.ts";
+import { effectiveGasPrice } from "../transaction/run.ts";
 import { EXPIRING_NONCE_KEY, type SignedTransaction } from "../transaction/types.ts";
 import type { BlockBuilder } from "./block-builder.ts";
 import type { Chain } from "./chain.ts";
@@ -75,9 +76,7 @@ function mustWait(chain: Chain, builder: BlockBuilder, transaction: SignedTransa
 function laneHeads(chain: Chain, entries: readonly PoolEntry[], baseFee: bigint): Candidate[] {
   const byTip = chain.settings.mempoolOrder === "priority";
   const candidates = entries.map((entry, arrival): Candidate => {
-    const { maxFeePerGas, maxPriorityFeePerGas } = entry.transaction;
-    const room = maxFeePerGas - baseFee;
-    const tip = room < maxPriorityFeePerGas ? room : maxPriorityFeePerGas;
+    const tip = effectiveGasPrice(entry.transaction, baseFee) - baseFee;
     return { entry, arrival, priority: byTip ? tip : 0n };
   });
 

@@ -1,6 +1,7 @@
 import { randomInt } from "node:crypto";
+import { ErrorCode } from "../../protocol/error-codes.ts";
 import type { Chain, Checkpoint } from "./chain.ts";
-import { ErrorCode, RpcError } from "./errors.ts";
+import { RpcError } from "./errors.ts";
 import { ExecutionFailure } from "./failure.ts";
 import { MAX_TIMER_MS } from "./limits.ts";
 import { millisUntilDue, mineBlock, mineDue } from "./miner.ts";

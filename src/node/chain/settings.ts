@@ -2,19 +2,10 @@ import { ZERO_ADDRESS } from "../../protocol/addresses.ts";
 import type { Address, Hex } from "../../protocol/bytes.ts";
 import { TRANSACTION_GAS_CAP } from "../../protocol/gas.ts";
 import { DEFAULT_HARDFORK, type Rules, rulesFor } from "../../protocol/hardforks.ts";
+import { isRecord } from "../../protocol/record.ts";
 import { DEVELOPMENT_KEYS } from "./development-keys.ts";
 import { invalidParams } from "./errors.ts";
-import {
-  address,
-  boolean,
-  count,
-  isRecord,
-  listOf,
-  oneOf,
-  type Reader,
-  uint128,
-  uint64,
-} from "./input.ts";
+import { address, boolean, count, listOf, oneOf, type Reader, uint128, uint64 } from "./input.ts";
 import {
   date,
   factor,

@@ -1,7 +1,7 @@
 // After each block, Tempo's pool drops the waiting transactions that the block may have spoilt. They
 // stay dropped even if all is well again by the time that they are due.
 import { ACCOUNT_KEYCHAIN, FEE_MANAGER } from "../../protocol/addresses.ts";
-import { type Address, type Hex, wordToHex } from "../../protocol/bytes.ts";
+import { type Address, type Hex, padAddress } from "../../protocol/bytes.ts";
 import { shortHex } from "../../protocol/format.ts";
 import { keccakText } from "../../protocol/keccak.ts";
 import type { Log } from "../../protocol/log.ts";
@@ -20,14 +20,12 @@ const LIMIT_SET = keccakText("SpendingLimitUpdated(address,address,address,uint2
 /** These come from the clock or the base fee, and not from what a block did. */
 const JUDGED_WHEN_DUE = ["GasPriceLessThanBasefee", "InvalidValidAfter", "InvalidValidBefore"];
 
-const topicOf = (address: Address): Hex => wordToHex(BigInt(address));
-
 /** Which of the pool's transactions a block with these logs drops. `view` is the state after it. */
 export function spoiltBy(chain: Chain, view: View, logs: readonly Log[]): Eviction[] {
   const topics = new Set(logs.flatMap((log) => log.topics));
   return chain.pool.entries.flatMap(({ transaction }) => {
     const { hash, sender, feePayer = sender } = transaction;
-    const concerns = [PAUSE_CHANGED, topicOf(sender), topicOf(feePayer)];
+    const concerns = [PAUSE_CHANGED, padAddress(sender), padAddress(feePayer)];
     if (!concerns.some((topic) => topics.has(topic))) return [];
     const rejection =
       readmit(chain, view, transaction) ?? changedFeeTerms(chain, view, transaction, logs);
@@ -58,7 +56,7 @@ function changedFeeTerms(
       ({ address, topics }) =>
         address === emitter &&
         topics[0] === event &&
-        subjects.every((subject, i) => topics[i + 1] === topicOf(subject)),
+        subjects.every((subject, i) => topics[i + 1] === padAddress(subject)),
     );
 
   if (feeToken === undefined && isLogged(FEE_MANAGER, PREFERENCE_SET, feePayer)) {

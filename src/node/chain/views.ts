@@ -1,7 +1,8 @@
 // Finds the block, or the state, that a request's block parameter names.
 import type { Hex } from "../../protocol/bytes.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
 import type { Chain } from "./chain.ts";
-import { ErrorCode, RpcError } from "./errors.ts";
+import { RpcError } from "./errors.ts";
 import { pendingBlock, pendingView } from "./pending.ts";
 import type { BlockRecord, View } from "./records.ts";
 

@@ -1,6 +1,6 @@
 // Sends in the name of the node's accounts, and of impersonated accounts and access keys.
 import type { Address } from "../../protocol/bytes.ts";
-import { KeyType } from "../../protocol/signatures/envelope.ts";
+import { findKeyType, KeyType } from "../../protocol/signatures/envelope.ts";
 import { keyOf } from "../precompiles/account-keychain/layout.ts";
 import { callsOf, typeOf } from "../transaction/request.ts";
 import { type Signer, signTransaction } from "../transaction/sign.ts";
@@ -8,7 +8,7 @@ import { TEMPO_TYPE, type TransactionRequest } from "../transaction/types.ts";
 import type { Chain } from "./chain.ts";
 import { invalidInput, invalidParams } from "./errors.ts";
 import { ExecutionFailure } from "./failure.ts";
-import { complete, estimatePending } from "./fill.ts";
+import { estimatePending, withNonceAndFees } from "./fill.ts";
 import { maxTransactionGas } from "./lanes.ts";
 import { contextAt } from "./run.ts";
 
@@ -23,7 +23,7 @@ export async function signRequest(chain: Chain, given: TransactionRequest): Prom
 
   const request = { ...withDefaults(chain, given), from, keyType: signer.keyType };
   const gas = request.gas ?? chain.settings.gas ?? (await automaticGas(chain, request));
-  return signTransaction(complete(chain, request, from, gas), signer, sponsor);
+  return signTransaction(withNonceAndFees(chain, request, from, gas), signer, sponsor);
 }
 
 function withDefaults({ settings }: Chain, request: TransactionRequest): TransactionRequest {
@@ -93,6 +93,5 @@ function registeredType(
 ): KeyType | undefined {
   if (keyAuthorization?.keyId === keyId) return keyAuthorization.keyType;
   const ctx = contextAt(chain, { state: chain.state, header: chain.blocks.head });
-  const { signatureType } = keyOf(ctx, owner, keyId).read();
-  return Object.values(KeyType).find((type) => type === Number(signatureType));
+  return findKeyType(keyOf(ctx, owner, keyId).read().signatureType);
 }

@@ -1,17 +1,19 @@
 import { RLP } from "@ethereumjs/rlp";
 
-import { type Address, concatHex, type Hex, wordToHex } from "../../protocol/bytes.ts";
+import {
+  type Address,
+  concatHex,
+  hashToAddress,
+  type Hex,
+  wordToHex,
+} from "../../protocol/bytes.ts";
 import { keccakHex } from "../../protocol/keccak.ts";
 
 export function createAddress(creator: Address, nonce: bigint): Address {
-  return lastTwentyBytes(keccakHex(RLP.encode([creator, nonce])));
+  return hashToAddress(keccakHex(RLP.encode([creator, nonce])));
 }
 
 /** EIP-1014. */
 export function create2Address(creator: Address, salt: bigint, initCodeHash: Hex): Address {
-  return lastTwentyBytes(keccakHex(concatHex("0xff", creator, wordToHex(salt), initCodeHash)));
-}
-
-function lastTwentyBytes(hash: Hex): Address {
-  return `0x${hash.slice(-40)}`;
+  return hashToAddress(keccakHex(concatHex("0xff", creator, wordToHex(salt), initCodeHash)));
 }

@@ -2,6 +2,7 @@ import { type Address, equalBytes, MAX_UINT64, NO_BYTES } from "../../protocol/b
 import { formatCount } from "../../protocol/format.ts";
 import { GAS } from "../../protocol/gas.ts";
 import { keccakHex } from "../../protocol/keccak.ts";
+import { Queue } from "../../protocol/queue.ts";
 import type { Precompile } from "../precompiles/define.ts";
 import { callPrecompile } from "../precompiles/dispatch.ts";
 import { precompileAt } from "../precompiles/registry.ts";
@@ -37,13 +38,7 @@ const FRAME_BYTES = 128;
 const MAX_CAUSE_LENGTH = 1_000;
 
 // The interpreters keep their frames in one place, which all chains of a process share.
-let lastInLine: Promise<unknown> = Promise.resolve();
-
-function inTurn<T>(work: () => Promise<T>): Promise<T> {
-  const turn = lastInLine.then(work);
-  lastInLine = turn.catch(() => undefined);
-  return turn;
-}
+const interpreterQueue = new Queue();
 
 /** The frames of one message: what happens before and after each runs, for either interpreter. */
 export class Execution implements Host {
@@ -190,7 +185,7 @@ export class Execution implements Host {
       this.#interpreter = await this.#loadInterpreter();
       return await interpret(this.#interpreter(this, info));
     };
-    return info.depth === 0 ? inTurn(afterWait) : afterWait();
+    return info.depth === 0 ? interpreterQueue.run(afterWait) : afterWait();
   }
 
   async #deploy(info: FrameInfo): Promise<Result> {

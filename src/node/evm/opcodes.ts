@@ -128,6 +128,10 @@ export function opcodeAt(byte: number): Opcode {
   return OPCODES.get(byte) ?? UNDEFINED;
 }
 
+export function byteOf(name: keyof typeof SINGLES): number {
+  return SINGLES[name][0];
+}
+
 /** Turns a table by name into one by byte. */
 export function byOpcode<T>(table: Partial<Record<OpcodeName, T>>): readonly (T | undefined)[] {
   const named = new Map(Object.entries(table));

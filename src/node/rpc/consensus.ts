@@ -1,7 +1,8 @@
 // A local chain has no validators to agree, so each block is final as soon as it is mined.
+import { isRecord } from "../../protocol/record.ts";
 import type { Chain } from "../chain/chain.ts";
 import { RpcError } from "../chain/errors.ts";
-import { badValue, count, isRecord } from "../chain/input.ts";
+import { badValue, count } from "../chain/input.ts";
 import type { BlockRecord } from "../chain/records.ts";
 import { decodeMined } from "../chain/replay.ts";
 import { consensusHeaderJson } from "./block-json.ts";

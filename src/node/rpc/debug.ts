@@ -1,7 +1,8 @@
+import { isRecord } from "../../protocol/record.ts";
 import type { Chain } from "../chain/chain.ts";
 import { prepareCall, viewForCall } from "../chain/call.ts";
 import { invalidInput, invalidParams } from "../chain/errors.ts";
-import { hash, isRecord } from "../chain/input.ts";
+import { hash } from "../chain/input.ts";
 import { overrideView } from "../chain/overrides.ts";
 import type { MinedTransaction, View } from "../chain/records.ts";
 import { decodeMined, viewBefore } from "../chain/replay.ts";

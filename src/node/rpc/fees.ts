@@ -1,3 +1,4 @@
+import { max } from "../../protocol/bigint.ts";
 import { toQuantity } from "../../protocol/bytes.ts";
 import { nextBaseFee } from "../chain/base-fee.ts";
 import { badValue, count, listOf, optional, type Reader } from "../chain/input.ts";
@@ -54,6 +55,6 @@ function tipsAt(block: BlockRecord, wanted: readonly number[]): bigint[] {
   return wanted.map((share) => {
     let gasLeft = (block.gasUsed * share) / 100;
     const price = cheapestFirst.find(({ gasUsed }) => (gasLeft -= gasUsed) <= 0)?.gasPrice ?? 0n;
-    return price > block.baseFee ? price - block.baseFee : 0n;
+    return max(price - block.baseFee, 0n);
   });
 }

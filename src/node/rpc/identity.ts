@@ -4,7 +4,8 @@ import { crc32 } from "node:zlib";
 import { hexToBytes, toQuantity, wordToHex } from "../../protocol/bytes.ts";
 import { HARDFORKS } from "../../protocol/hardforks.ts";
 import { keccakHex } from "../../protocol/keccak.ts";
-import { boolean, bytes, isRecord } from "../chain/input.ts";
+import { isRecord } from "../../protocol/record.ts";
+import { boolean, bytes } from "../chain/input.ts";
 import type { Methods } from "./method.ts";
 
 /** Older than any that we run, and so active from genesis on every chain. */

@@ -1,9 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { EventEmitter } from "node:events";
 import { bytesToHex } from "../../protocol/bytes.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
+import { isRecord } from "../../protocol/record.ts";
 import type { Chain } from "../chain/chain.ts";
-import { ErrorCode, RpcError } from "../chain/errors.ts";
-import { badValue, isRecord } from "../chain/input.ts";
+import { RpcError } from "../chain/errors.ts";
+import { badValue } from "../chain/input.ts";
 import { Session } from "../chain/session.ts";
 import { Snapshots } from "../chain/snapshots.ts";
 import { AskRemote } from "../chain/views.ts";

@@ -1,5 +1,6 @@
 // Readers for the parameters that several groups of methods take.
 import { isHex, lowerCase } from "../../protocol/bytes.ts";
+import { isRecord } from "../../protocol/record.ts";
 import type { Chain } from "../chain/chain.ts";
 import { invalidParams } from "../chain/errors.ts";
 import {
@@ -8,7 +9,6 @@ import {
   bytes,
   count,
   hash,
-  isRecord,
   mapOf,
   objectOf,
   optional,

@@ -1,4 +1,6 @@
 import { equalBytes, NO_BYTES } from "../../protocol/bytes.ts";
+import type { CallScope, SelectorRule, TokenLimit } from "../../protocol/key-restrictions.ts";
+import { isRecord } from "../../protocol/record.ts";
 import { invalidParams } from "../chain/errors.ts";
 import {
   address,
@@ -9,7 +11,6 @@ import {
   type Fields,
   fixedHex,
   hash,
-  isRecord,
   listOf,
   objectOf,
   type Reader,
@@ -20,11 +21,9 @@ import {
 import {
   type AccessListItem,
   type Call,
-  type CallScope,
   type Delegation,
   type KeyAuthorization,
   TEMPO_TYPE,
-  type TokenLimit,
   type TransactionRequest,
   type TransactionType,
 } from "../transaction/types.ts";
@@ -79,7 +78,7 @@ const tokenLimit: Reader<TokenLimit> = objectOf((fields) => ({
   period: fields.optional("period", uint64) ?? 0n,
 }));
 
-const selectorRule: Reader<CallScope["selectorRules"][number]> = objectOf((fields) => ({
+const selectorRule: Reader<SelectorRule> = objectOf((fields) => ({
   selector: fields.required("selector", fixedHex(4)),
   recipients: fields.optional("recipients", listOf(address)) ?? [],
 }));

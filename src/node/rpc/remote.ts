@@ -1,6 +1,6 @@
 import { toQuantity } from "../../protocol/bytes.ts";
+import { isRecord } from "../../protocol/record.ts";
 import type { Chain } from "../chain/chain.ts";
-import { isRecord } from "../chain/input.ts";
 
 const MOVING_TAGS = new Set<unknown>(["latest", "safe", "finalized"]);
 

@@ -1,6 +1,7 @@
 import { bytesToHex, type Hex } from "../../protocol/bytes.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
 import type { Chain } from "../chain/chain.ts";
-import { ErrorCode, RpcError } from "../chain/errors.ts";
+import { RpcError } from "../chain/errors.ts";
 import { fillTransaction } from "../chain/fill.ts";
 import { bytes, count, optional } from "../chain/input.ts";
 import { SYNC_SEND_TIMEOUT_MS } from "../chain/limits.ts";

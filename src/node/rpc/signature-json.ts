@@ -1,6 +1,8 @@
 // Signatures as Tempo's RPC writes them, in both directions.
 import { type Address, bytesToHex, wordToHex, toQuantity } from "../../protocol/bytes.ts";
+import { isRecord } from "../../protocol/record.ts";
 import {
+  KEY_TYPES,
   KeyType,
   type P256Fields,
   type PrimitiveSignature,
@@ -13,7 +15,6 @@ import {
   boolean,
   bytes,
   type Fields,
-  isRecord,
   objectOf,
   oneOf,
   type Reader,
@@ -21,11 +22,8 @@ import {
 } from "../chain/input.ts";
 import type { Json } from "./json.ts";
 
-/** Indexed by `KeyType`. */
-export const KEY_TYPE_NAMES = ["secp256k1", "p256", "webAuthn"] as const;
-
 export const keyType: Reader<KeyType> = (value, field) =>
-  KeyType[oneOf(...KEY_TYPE_NAMES)(value, field)];
+  KeyType[oneOf(...KEY_TYPES)(value, field)];
 
 const parity: Reader<number> = (value, field) => {
   const v = Number(uint256(value, field));
@@ -72,7 +70,7 @@ export function signatureJson(signed: Signature, keyId?: Address): Json {
       keyId: keyId ?? null,
     };
   }
-  const type = KEY_TYPE_NAMES[signed.type];
+  const type = KEY_TYPES[signed.type];
   if (signed.type === KeyType.secp256k1) return { type, ...secp256k1Json(signed) };
   return {
     type,

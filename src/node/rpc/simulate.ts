@@ -1,8 +1,9 @@
 import { hasTokenPrefix } from "../../protocol/addresses.ts";
 import { type Address, bytesToHex, toQuantity } from "../../protocol/bytes.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
 import { keccakText } from "../../protocol/keccak.ts";
 import type { Chain } from "../chain/chain.ts";
-import { ErrorCode, invalidParams } from "../chain/errors.ts";
+import { invalidParams } from "../chain/errors.ts";
 import { boolean, listOf, objectOf, type Reader } from "../chain/input.ts";
 import { logsOf } from "../chain/logs.ts";
 import type { BlockRecord } from "../chain/records.ts";

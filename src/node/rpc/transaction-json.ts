@@ -1,6 +1,7 @@
 import { bytesToHex, wordToHex, toQuantity } from "../../protocol/bytes.ts";
-import { KeyType, type Signature } from "../../protocol/signatures/envelope.ts";
+import { KEY_TYPES, type Signature } from "../../protocol/signatures/envelope.ts";
 import { type MinedTransaction, timestampOf } from "../chain/records.ts";
+import { asSecp256k1, legacyParityOffset } from "../transaction/encode.ts";
 import {
   type Delegation,
   type KeyAuthorization,
@@ -9,7 +10,7 @@ import {
   type TransactionFields,
 } from "../transaction/types.ts";
 import { type Json, quantityOrNull } from "./json.ts";
-import { KEY_TYPE_NAMES, secp256k1Json, signatureJson } from "./signature-json.ts";
+import { secp256k1Json, signatureJson } from "./signature-json.ts";
 
 type Envelope = TransactionFields &
   Pick<SignedTransaction, "signature" | "hash"> &
@@ -79,11 +80,10 @@ function tempoFields(envelope: Envelope): Json {
 
 function ethereumFields(envelope: Envelope): Json {
   const [{ to, value, data }] = envelope.calls;
-  const { r, s, yParity } = curvePoint(envelope.signature);
-  const legacyBase = envelope.chainId === undefined ? 27n : 35n + 2n * envelope.chainId;
+  const { r, s, yParity } = rsJson(envelope.signature);
   const authorizationList = envelope.delegations.map((delegation) => ({
     ...delegationJson(delegation),
-    ...curvePoint(delegation.signature),
+    ...rsJson(delegation.signature),
   }));
   return {
     to: to ?? null,
@@ -93,16 +93,13 @@ function ethereumFields(envelope: Envelope): Json {
     r,
     s,
     ...(envelope.type === 0
-      ? { v: toQuantity(legacyBase + BigInt(yParity)) }
+      ? { v: toQuantity(legacyParityOffset(envelope) + BigInt(yParity)) }
       : { yParity, v: yParity }),
   };
 }
 
-function curvePoint(signature: Signature): { r: string; s: string; yParity: string } {
-  if (signature.type !== KeyType.secp256k1) {
-    throw new TypeError("An Ethereum transaction holds only secp256k1 signatures.");
-  }
-  const { r, s, yParity } = signature;
+function rsJson(signature: Signature): { r: string; s: string; yParity: string } {
+  const { r, s, yParity } = asSecp256k1(signature);
   return { r: toQuantity(r), s: toQuantity(s), yParity: toQuantity(yParity) };
 }
 
@@ -127,7 +124,7 @@ function keyAuthorizationJson(grant: KeyAuthorization): Json {
   }));
   return {
     chainId: toQuantity(grant.chainId),
-    keyType: KEY_TYPE_NAMES[grant.keyType],
+    keyType: KEY_TYPES[grant.keyType],
     keyId: grant.keyId,
     expiry: quantityOrNull(grant.expiry),
     limits: limits ?? null,

@@ -1,5 +1,6 @@
 // Methods that exist elsewhere and have no answer here. Each says what to use instead.
-import { ErrorCode, RpcError } from "../chain/errors.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
+import { RpcError } from "../chain/errors.ts";
 import type { Method, Methods } from "./method.ts";
 
 const NO_TRIE = "a local Tempo chain keeps no state trie. Read values with eth_getStorageAt.";

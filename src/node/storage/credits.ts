@@ -1,6 +1,7 @@
 // TIP-1060. An owner's credit balance is at the slot of its own address in the credits precompile,
 // and its settings for this transaction at the same slot of transient storage.
 import { STORAGE_CREDITS } from "../../protocol/addresses.ts";
+import { min } from "../../protocol/bigint.ts";
 import { type Address, MAX_UINT64 } from "../../protocol/bytes.ts";
 import { GAS } from "../../protocol/gas.ts";
 import type { Journal } from "../state/journal.ts";
@@ -68,7 +69,7 @@ export function settleCredits(journal: Journal): number {
     const { pendingRefunds } = unpackSettings(journal.transient(STORAGE_CREDITS, key));
     const balance = pendingRefunds > 0n ? journal.storage(STORAGE_CREDITS, key) : 0n;
     if (balance === 0n) continue;
-    const covered = pendingRefunds < balance ? pendingRefunds : balance;
+    const covered = min(pendingRefunds, balance);
     journal.setStorage(STORAGE_CREDITS, key, balance - covered);
     spent += covered;
   }

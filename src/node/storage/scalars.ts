@@ -85,8 +85,8 @@ class Packed<Value> implements Stored<Value> {
 const same = (word: bigint): bigint => word;
 
 /** Integers of up to 48 bits are numbers, as in ABI values. */
-export const smallUint = (bits: number): Scalar<number> => new Scalar(bits / 8, BigInt, Number);
-export const bigUint = (bits: number): Scalar<bigint> => new Scalar(bits / 8, same, same);
+const smallUint = (bits: number): Scalar<number> => new Scalar(bits / 8, BigInt, Number);
+const bigUint = (bits: number): Scalar<bigint> => new Scalar(bits / 8, same, same);
 
 /** Unlike Solidity's, these are right-aligned, also as mapping keys. */
 export const fixedBytes = (size: number): Scalar<Hex> =>

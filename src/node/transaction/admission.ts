@@ -1,6 +1,7 @@
 // The verdict of Tempo's transaction pool. `env` is the next block, since our last one may be old;
 // only the margins count from the last block, as they do on the node.
 import { formatDuration, formatTime, shortHex } from "../../protocol/format.ts";
+import { EXPIRY_MARGIN } from "../../protocol/pool.ts";
 import type { StateReader } from "../state/reader.ts";
 import { finish, type Outcome, prepare, type Prepared } from "./execute.ts";
 import { checkFeeLiquidity } from "./fees.ts";
@@ -11,8 +12,6 @@ import { type ChainEnvironment, type ExecuteOptions, type Run, startRun, viewOf 
 import { clockDrift, missedDeadline } from "./time-window.ts";
 import { EXPIRING_NONCE_KEY, type SignedTransaction } from "./types.ts";
 
-/** Seconds that a deadline or a key must outlast the last block by, to reach other nodes in time. */
-const MARGIN = 3n;
 const MAX_START_DELAY = 120n;
 const SUBBLOCK_KEY_PREFIX = 0x5bn;
 
@@ -67,12 +66,12 @@ function checkBeforeRun(
   checkPoolLimits(tx, options.unlimitedCodeSize ?? false);
 
   const now = block.timestamp;
-  const earliest = options.tipTimestamp + MARGIN;
+  const earliest = options.tipTimestamp + EXPIRY_MARGIN;
   if (tx.validBefore !== undefined && tx.validBefore <= earliest) {
     throw refusal(
       "InvalidValidBefore",
       `'valid_before' ${tx.validBefore} is too close to current time (min allowed: ${earliest})`,
-      `It must outlast the last block by more than ${MARGIN} s. ${missedDeadline(tx.validBefore, now)}`,
+      `It must outlast the last block by more than ${EXPIRY_MARGIN} s. ${missedDeadline(tx.validBefore, now)}`,
     );
   }
   if (tx.validAfter !== undefined && tx.validAfter > now + MAX_START_DELAY) {
@@ -93,12 +92,12 @@ function checkAfterRun(
   const grant = tx.keyAuthorization;
   const [keyId, expiry] =
     grant?.expiry === undefined ? [tx.keyId, prepared.keyExpiry] : [grant.keyId, grant.expiry];
-  const earliest = options.tipTimestamp + MARGIN;
+  const earliest = options.tipTimestamp + EXPIRY_MARGIN;
   if (keyId !== undefined && expiry !== undefined && expiry <= earliest) {
     throw refusal(
       "AccessKeyExpired",
       `Access key expired: expiry ${expiry} <= min allowed ${earliest}`,
-      `Key ${shortHex(keyId)} ends at ${formatTime(expiry)}, and the pool takes a key only while it outlasts the last block by more than ${MARGIN} s.`,
+      `Key ${shortHex(keyId)} ends at ${formatTime(expiry)}, and the pool takes a key only while it outlasts the last block by more than ${EXPIRY_MARGIN} s.`,
     );
   }
 

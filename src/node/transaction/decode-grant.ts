@@ -1,4 +1,5 @@
-import { KeyType, parsePrimitiveSignature } from "../../protocol/signatures/envelope.ts";
+import type { CallScope, TokenLimit } from "../../protocol/key-restrictions.ts";
+import { findKeyType, parsePrimitiveSignature } from "../../protocol/signatures/envelope.ts";
 import {
   isAbsent,
   type Item,
@@ -9,7 +10,7 @@ import {
   readList,
   readUint,
 } from "./rlp.ts";
-import type { CallScope, KeyAuthorization, TokenLimit } from "./types.ts";
+import type { KeyAuthorization } from "./types.ts";
 
 /** Reads `[[chainId, keyType, keyId, expiry?, limits?, scopes?, witness?, isAdmin?, account?], signature]`. */
 export function readKeyAuthorization(item: Item): KeyAuthorization {
@@ -21,8 +22,7 @@ export function readKeyAuthorization(item: Item): KeyAuthorization {
     9,
   );
 
-  const typeNumber = Number(readUint(type, "keyAuthorization.keyType", 8));
-  const keyType = Object.values(KeyType).find((known) => known === typeNumber);
+  const keyType = findKeyType(Number(readUint(type, "keyAuthorization.keyType", 8)));
   if (keyType === undefined) throw new MalformedField("keyAuthorization.keyType must be 0, 1 or 2");
   if (!isAbsent(admin) && readUint(admin, "keyAuthorization.isAdmin", 64) !== 1n) {
     throw new MalformedField("keyAuthorization.isAdmin must be 1 or absent");

@@ -1,5 +1,6 @@
 import { type Address, hexToBytes, wordToHex } from "../../protocol/bytes.ts";
 import { keccak256 } from "../../protocol/keccak.ts";
+import type { CallScope, TokenLimit } from "../../protocol/key-restrictions.ts";
 import {
   KeyType,
   type Secp256k1Signature,
@@ -17,11 +18,9 @@ import {
 } from "./rlp.ts";
 import {
   type Call,
-  type CallScope,
   type Delegation,
   type KeyAuthorization,
   TEMPO_TYPE,
-  type TokenLimit,
   type TransactionFields,
 } from "./types.ts";
 
@@ -36,10 +35,9 @@ export function encodeTransaction(tx: TransactionFields, signature: Signature): 
     const sponsor = tx.feePayerSignature ? writeList(vrs(tx.feePayerSignature)) : ABSENT;
     return envelope(tx.type, [...tempoItems(tx, tx.feeToken, sponsor), writeSignature(signature)]);
   }
-  const legacyOffset = tx.chainId === undefined ? 27n : 35n + 2n * tx.chainId;
   return envelope(tx.type, [
     ...ethereumItems(tx),
-    ...vrs(signature, tx.type === 0 ? legacyOffset : 0n),
+    ...vrs(signature, tx.type === 0 ? legacyParityOffset(tx) : 0n),
   ]);
 }
 
@@ -145,7 +143,12 @@ function vrs(signature: Signature, parityOffset = 0n): Encoded[] {
   return [BigInt(yParity) + parityOffset, r, s].map(writeUint);
 }
 
-function asSecp256k1(signature: Signature): Secp256k1Signature {
+/** What a legacy transaction adds to its y parity to make `v` (EIP-155). */
+export function legacyParityOffset({ chainId }: TransactionFields): bigint {
+  return chainId === undefined ? 27n : 35n + 2n * chainId;
+}
+
+export function asSecp256k1(signature: Signature): Secp256k1Signature {
   if (signature.type === KeyType.secp256k1) return signature;
   throw new TypeError("Only a Tempo transaction can hold a signature that is not secp256k1");
 }

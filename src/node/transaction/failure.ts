@@ -1,14 +1,12 @@
 import type { Revert } from "../../protocol/abi/revert.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
 import { formatCount } from "../../protocol/format.ts";
 import { isTempoPrecompile } from "../../protocol/system-precompiles.ts";
 import { ethereumPrecompileAt } from "../evm/ethereum-precompiles/index.ts";
 import type { HaltReason, Result } from "../evm/index.ts";
-import { RejectionCode } from "./rejection.ts";
 import { revertText } from "./revert-text.ts";
 import type { Run } from "./run.ts";
 import type { Transaction } from "./types.ts";
-
-const EXECUTION_ERROR = 3;
 
 /** Why a transaction's calls failed. Unlike a rejection, it is mined and paid for. */
 export interface Failure {
@@ -50,7 +48,7 @@ export function describeFailure(run: Run, result: Result, callIndex: number | un
   return {
     kind: halt === undefined ? "revert" : "halt",
     halt,
-    code: halt === undefined ? EXECUTION_ERROR : RejectionCode.transactionRejected,
+    code: halt === undefined ? ErrorCode.reverted : ErrorCode.transactionRejected,
     message: explanation === undefined ? text : `${text}\n${explanation}`,
     text,
     explanation,

@@ -1,3 +1,4 @@
+import { hashSignature } from "../../protocol/abi/shape.ts";
 import {
   FEE_MANAGER,
   hasTokenPrefix,
@@ -6,13 +7,14 @@ import {
   ZERO_ADDRESS,
 } from "../../protocol/addresses.ts";
 import { type Address, bytesToHex, type Hex, utf8ToBytes } from "../../protocol/bytes.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
 import { printable } from "../../protocol/format.ts";
-import { checksumAddress, keccakText } from "../../protocol/keccak.ts";
+import { checksumAddress } from "../../protocol/keccak.ts";
 import { userToken } from "../precompiles/fee-manager/preferences.ts";
-import { describeToken } from "../precompiles/tip20/identity.ts";
+import { describeToken, isUsd } from "../precompiles/tip20/identity.ts";
 import { tip20 } from "../precompiles/tip20/layout.ts";
 import type { Context } from "../storage/context.ts";
-import { plainRefusal, type Rejection, RejectionCode, type RejectionData } from "./rejection.ts";
+import { plainRefusal, type Rejection, type RejectionData } from "./rejection.ts";
 import { type Call, TEMPO_TYPE, type Transaction } from "./types.ts";
 
 export interface FeeToken {
@@ -21,15 +23,13 @@ export interface FeeToken {
   readonly because: string;
 }
 
-const selectorOf = (signature: string): string => keccakText(signature).slice(0, 10);
-
-const SET_USER_TOKEN = selectorOf("setUserToken(address)");
+const SET_USER_TOKEN = hashSignature("setUserToken(address)");
 const TRANSFERS = ["transfer(address,uint256)", "transferWithMemo(address,uint256,bytes32)"].map(
-  selectorOf,
+  hashSignature,
 );
-const DISTRIBUTE_REWARD = selectorOf("distributeReward(uint256)");
+const DISTRIBUTE_REWARD = hashSignature("distributeReward(uint256)");
 const SWAPS = ["In", "Out"].map((side) =>
-  selectorOf(`swapExactAmount${side}(address,address,uint128,uint128)`),
+  hashSignature(`swapExactAmount${side}(address,address,uint128,uint128)`),
 );
 
 /** The first rule that names a token wins. What it reads stays warm for the calls. */
@@ -109,7 +109,7 @@ export function unusableFeeToken(
   return plainRefusal({
     ...data,
     token,
-    code: RejectionCode.transactionRejected,
+    code: ErrorCode.transactionRejected,
     text: `fee token ${token} ${fault}`,
     explanation: `${note}${whyThisToken(ctx, choice)} Pass another USD token as \`feeToken\`.`,
   });
@@ -120,9 +120,7 @@ export function whyThisToken(ctx: Context, { token, because }: FeeToken): string
 }
 
 function isUsable(ctx: Context, token: Address | undefined): token is Address {
-  return (
-    token !== undefined && hasTokenPrefix(token) && tip20(ctx, token).currency.read() === "USD"
-  );
+  return token !== undefined && hasTokenPrefix(token) && isUsd(ctx, token);
 }
 
 function selectorIn({ data }: Call): Hex {

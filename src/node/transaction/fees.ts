@@ -1,6 +1,8 @@
 import type { Revert } from "../../protocol/abi/revert.ts";
 import { ACCOUNT_KEYCHAIN, hasTokenPrefix } from "../../protocol/addresses.ts";
 import type { Address } from "../../protocol/bytes.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
+import { feeFor, GAS_PRICE_SCALE } from "../../protocol/fee.ts";
 import { formatCount, shortHex } from "../../protocol/format.ts";
 import { checksumAddress } from "../../protocol/keccak.ts";
 import { limitOf } from "../precompiles/account-keychain/layout.ts";
@@ -24,13 +26,9 @@ import {
   refusalFrom,
   rejectingReverts,
   type Rejection,
-  RejectionCode,
 } from "./rejection.ts";
 import { type ChainEnvironment, effectiveGasPrice, type Run, viewOf } from "./run.ts";
 import type { Transaction } from "./types.ts";
-
-/** Gas is priced in 10^-18 USD, and tokens count in 10^-6. */
-const PRICE_SCALE = 10n ** 12n;
 
 export interface Fee extends FeeToken {
   readonly payer: Address;
@@ -40,15 +38,11 @@ export interface Fee extends FeeToken {
   readonly precharge: bigint;
 }
 
-function priceOf(gas: number, gasPrice: bigint): bigint {
-  return (BigInt(gas) * gasPrice + PRICE_SCALE - 1n) / PRICE_SCALE;
-}
-
 export function planFee({ tx, env, ctx, options }: Run, payer: Address): Fee {
   const choice = chooseFeeToken(ctx, tx, payer);
-  const max = priceOf(tx.gas, tx.maxFeePerGas);
+  const max = feeFor(tx.gas, tx.maxFeePerGas);
   checkFeeToken(ctx, choice, max === 0n);
-  const precharge = options.simulate ? 0n : priceOf(tx.gas, env.gasPrice);
+  const precharge = options.simulate ? 0n : feeFor(tx.gas, env.gasPrice);
   return { token: choice.token, because: choice.because, payer, max, precharge };
 }
 
@@ -59,7 +53,7 @@ export function gasAllowance(state: StateReader, tx: Transaction, env: ChainEnvi
   const ctx = viewOf(state, env);
   const { token } = chooseFeeToken(ctx, tx, tx.feePayer);
   if (!hasTokenPrefix(token)) return Infinity;
-  return Number((tip20(ctx, token).balances.at(tx.feePayer).read() * PRICE_SCALE) / price);
+  return Number((tip20(ctx, token).balances.at(tx.feePayer).read() * GAS_PRICE_SCALE) / price);
 }
 
 export function checkFeeBalance({ tx, ctx, options }: Run, fee: Fee): void {
@@ -69,7 +63,7 @@ export function checkFeeBalance({ tx, ctx, options }: Run, fee: Fee): void {
   const who = `${fee.payer === tx.sender ? "The sender" : "The sponsor"} ${shortHex(fee.payer)}`;
   throw plainRefusal({
     reason: "InsufficientFeeTokenBalance",
-    code: RejectionCode.transactionRejected,
+    code: ErrorCode.transactionRejected,
     text: `insufficient funds for gas * price + value: have ${balance} want ${fee.max}`,
     explanation: `${who} holds ${describeAmount(ctx, fee.token, balance)}, and ${formatCount(tx.gas)} gas may cost ${describeAmount(ctx, fee.token, fee.max)}. ${whyThisToken(ctx, fee)} Fund it with \`tempo.fund\`, or pass another \`feeToken\` or a \`feePayer\`.`,
   });
@@ -103,7 +97,7 @@ export function settleFee(
   gasUsed: number,
 ): bigint {
   if (precharge === 0n) return 0n;
-  const spent = priceOf(gasUsed, env.gasPrice);
+  const spent = feeFor(gasUsed, env.gasPrice);
   rejectingReverts(
     () => collectFeePostTx(ctx, payer, token, spent, precharge - spent, env.block.coinbase),
     (revert) =>

@@ -14,10 +14,10 @@ export function checkGrant(run: Run, grant: KeyAuthorization): void {
   const { rules } = env;
   checkCarrier(run, grant);
   if (grant.isAdmin || grant.account !== undefined) {
-    requireRule(run, "adminGrants", "T6 key authorization fields", "`isAdmin` and `account`");
+    requireRule(run, "adminKeys", "T6 key authorization fields", "`isAdmin` and `account`");
   }
   checkAdminFields(tx, grant);
-  if (!rules.adminGrants && signerOf(tx) !== tx.sender) throw notSignedByRoot(tx);
+  if (!rules.adminKeys && signerOf(tx) !== tx.sender) throw notSignedByRoot(tx);
 
   if (grant.chainId !== env.chainId) {
     throw refusal(
@@ -27,11 +27,11 @@ export function checkGrant(run: Run, grant: KeyAuthorization): void {
     );
   }
   if (grant.witness !== undefined)
-    requireRule(run, "grantWitnesses", "key authorization witnesses", "`witness`");
+    requireRule(run, "keyWitnesses", "key authorization witnesses", "`witness`");
   if (grant.limits?.some(({ period }) => period !== 0n))
-    requireRule(run, "scopedGrants", "periodic token limits", "`period`");
-  if (grant.scopes) requireRule(run, "scopedGrants", "call scopes", "`scopes`");
-  if (rules.adminGrants) checkSigner(tx, grant);
+    requireRule(run, "periodicLimits", "periodic token limits", "`period`");
+  if (grant.scopes) requireRule(run, "callScopes", "call scopes", "`scopes`");
+  if (rules.adminKeys) checkSigner(tx, grant);
 }
 
 export function cannotAuthorizeOthers(keyId: Address, grant: KeyAuthorization): Rejection {
@@ -60,7 +60,7 @@ function requireRule({ env }: Run, rule: RuleName, feature: string, fields: stri
 function checkCarrier({ tx, env }: Run, grant: KeyAuthorization): void {
   if (tx.keyId === undefined) return;
   if (tx.keyId !== grant.keyId) {
-    if (!env.rules.adminGrants) throw cannotAuthorizeOthers(tx.keyId, grant);
+    if (!env.rules.adminKeys) throw cannotAuthorizeOthers(tx.keyId, grant);
     return;
   }
   const signedAs = primitiveOf(tx.signature).type;

@@ -1,22 +1,17 @@
 import { wordCount } from "../../protocol/bytes.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
 import { formatCount } from "../../protocol/format.ts";
 import { GAS } from "../../protocol/gas.ts";
 import type { Rules } from "../../protocol/hardforks.ts";
+import type { CallScope } from "../../protocol/key-restrictions.ts";
 import { KeyType, type Signature } from "../../protocol/signatures/envelope.ts";
-import { Rejection, RejectionCode } from "./rejection.ts";
+import { Rejection } from "./rejection.ts";
 import type { Run } from "./run.ts";
-import {
-  type CallScope,
-  EXPIRING_NONCE_KEY,
-  type KeyAuthorization,
-  type Transaction,
-} from "./types.ts";
+import { EXPIRING_NONCE_KEY, type KeyAuthorization, type Transaction } from "./types.ts";
 
 const PRICES = {
-  transaction: 21_000,
   calldataToken: 4,
   floorToken: 10,
-  initCodeWord: 2,
   accessListAddress: 2_400,
   accessListKey: 1_900,
   delegation: 12_500,
@@ -45,12 +40,12 @@ export function checkIntrinsicGas({ tx, env }: Run): IntrinsicGas {
     to === undefined && tx.nonceKey !== 0n && env.journal.account(tx.sender).nonce === 0n;
 
   const parts = {
-    "the transaction": PRICES.transaction,
+    "the transaction": GAS.transaction,
     calldata: PRICES.calldataToken * tokens,
     "the signer's key": signatureGas(tx.signature),
     "further calls": GAS.coldAccount * (tx.calls.length - 1),
     "creating a contract":
-      to === undefined ? GAS.create + PRICES.initCodeWord * wordCount(data.length) : 0,
+      to === undefined ? GAS.create + GAS.initCodeWord * wordCount(data.length) : 0,
     [tx.nonce === 0n && tx.nonceKey !== EXPIRING_NONCE_KEY
       ? "a first transaction (nonce 0)"
       : "the nonce key"]: nonceGas(tx),
@@ -67,7 +62,7 @@ export function checkIntrinsicGas({ tx, env }: Run): IntrinsicGas {
     "authorizing the key": tx.keyAuthorization ? grantGas(tx.keyAuthorization, env.rules) : 0,
   };
   const upfront = sum(Object.values(parts), (gas) => gas);
-  const floor = PRICES.transaction + PRICES.floorToken * tokens;
+  const floor = GAS.transaction + PRICES.floorToken * tokens;
 
   if (tx.gas < upfront) {
     const items = Object.entries(parts).flatMap(([name, gas]) =>
@@ -92,7 +87,7 @@ function tooLittleGas(reason: string, cost: string, gas: number, explanation: st
   return new Rejection({
     reason,
     text: `${cost} exceeds the gas limit (${gas})`,
-    simulated: { code: RejectionCode.invalidInput, text: "intrinsic gas too low" },
+    simulated: { code: ErrorCode.invalidInput, text: "intrinsic gas too low" },
     explanation: `${explanation} Raise \`gas\`, or leave it out to have it estimated.`,
   });
 }
@@ -123,7 +118,7 @@ function nonceGas({ nonceKey, nonce }: Transaction): number {
 }
 
 function grantGas(grant: KeyAuthorization, rules: Rules): number {
-  const limitSlots = (grant.limits?.length ?? 0) * (rules.scopedGrants ? 2 : 1);
+  const limitSlots = (grant.limits?.length ?? 0) * (rules.periodicLimits ? 2 : 1);
   return (
     PRICES.grant +
     signatureGas(grant.signature) +

@@ -1,5 +1,6 @@
 import type { Revert } from "../../protocol/abi/revert.ts";
 import type { Address } from "../../protocol/bytes.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
 import { formatDuration, formatTime, shortHex } from "../../protocol/format.ts";
 import { firstForkOf } from "../../protocol/hardforks.ts";
 import {
@@ -10,14 +11,7 @@ import {
 } from "../precompiles/nonce/nonces.ts";
 import type { StateReader } from "../state/reader.ts";
 import { isContract } from "./delegations.ts";
-import {
-  plainRefusal,
-  refusal,
-  refusalFrom,
-  rejectingReverts,
-  Rejection,
-  RejectionCode,
-} from "./rejection.ts";
+import { plainRefusal, refusal, refusalFrom, rejectingReverts, Rejection } from "./rejection.ts";
 import { type ChainEnvironment, type Run, viewOf } from "./run.ts";
 import { clockDrift } from "./time-window.ts";
 import { EXPIRING_NONCE_KEY, type Transaction } from "./types.ts";
@@ -58,7 +52,7 @@ export function useNonce(run: Run): void {
 
 export function wrongNonce({ sender, nonceKey, nonce }: Transaction, expected: bigint): Rejection {
   const next = `The next nonce of ${shortHex(sender)}${nonceKey === 0n ? "" : ` on nonce key ${nonceKey}`} is ${expected}`;
-  const code = RejectionCode.invalidInput;
+  const code = ErrorCode.invalidInput;
   if (nonce > expected) {
     const explanation = `${next}, so nonce ${nonce} has to wait for those before it.`;
     return plainRefusal({ reason: "NonceTooHigh", code, text: "nonce too high", explanation });
@@ -85,7 +79,7 @@ function useDeadline({ tx, env, ctx }: Run): void {
       `Its nonce is ${tx.nonce}. Other values than 0, which viem picks by default, need ${firstForkOf("anyExpiringNonce")}, and this chain runs ${rules.hardfork}. Pass \`nonce: 0\`.`,
     );
   }
-  const window = BigInt(expiringNonceWindow(rules));
+  const window = expiringNonceWindow(rules);
   const deadline = tx.validBefore;
   if (deadline === undefined) {
     throw refusal(

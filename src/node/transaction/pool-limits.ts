@@ -1,11 +1,12 @@
 import { formatCount } from "../../protocol/format.ts";
+import { MAX_CALLS } from "../../protocol/pool.ts";
 import { refusal, type Rejection } from "./rejection.ts";
 import { type KeyAuthorization, type SignedTransaction, TEMPO_TYPE } from "./types.ts";
 
 const MAX = {
   bytes: 128 * 1024,
   authorizations: 16,
-  calls: 32,
+  calls: MAX_CALLS,
   accessListAccounts: 256,
   keysPerAccount: 256,
   storageKeys: 2_048,
@@ -38,14 +39,14 @@ export function checkPoolLimits(tx: SignedTransaction, unlimitedSize: boolean): 
   if (tx.raw.length > MAX.bytes && !unlimitedSize) throw oversized(tx.raw.length);
   if (tx.type !== TEMPO_TYPE) return;
 
-  atMost(
+  requireAtMost(
     MAX.authorizations,
     tx.delegations.length,
     "TooManyAuthorizations",
     "authorizations in AA transaction",
   );
-  atMost(MAX.calls, tx.calls.length, "TooManyCalls", "calls in AA transaction");
-  atMost(
+  requireAtMost(MAX.calls, tx.calls.length, "TooManyCalls", "calls in AA transaction");
+  requireAtMost(
     MAX.accessListAccounts,
     tx.accessList.length,
     "TooManyAccessListAccounts",
@@ -53,7 +54,7 @@ export function checkPoolLimits(tx: SignedTransaction, unlimitedSize: boolean): 
   );
   let total = 0;
   tx.accessList.forEach(({ storageKeys }, i) => {
-    atMost(
+    requireAtMost(
       MAX.keysPerAccount,
       storageKeys.length,
       "TooManyStorageKeysPerAccount",
@@ -61,11 +62,16 @@ export function checkPoolLimits(tx: SignedTransaction, unlimitedSize: boolean): 
     );
     total += storageKeys.length;
   });
-  atMost(MAX.storageKeys, total, "TooManyTotalStorageKeys", "total storage keys in access list");
+  requireAtMost(
+    MAX.storageKeys,
+    total,
+    "TooManyTotalStorageKeys",
+    "total storage keys in access list",
+  );
   if (tx.keyAuthorization) checkGrantSize(tx.keyAuthorization);
 }
 
-function atMost(max: number, count: number, reason: string, what: string): void {
+function requireAtMost(max: number, count: number, reason: string, what: string): void {
   if (count <= max) return;
   throw refusal(
     reason,
@@ -75,7 +81,12 @@ function atMost(max: number, count: number, reason: string, what: string): void 
 }
 
 function checkGrantSize({ limits = [], scopes = [] }: KeyAuthorization): void {
-  atMost(MAX.tokenLimits, limits.length, "TooManyTokenLimits", "token limits in key authorization");
+  requireAtMost(
+    MAX.tokenLimits,
+    limits.length,
+    "TooManyTokenLimits",
+    "token limits in key authorization",
+  );
   checkScopeEntries(scopes, "call scopes in key authorization");
   for (const { selectorRules } of scopes) {
     checkScopeEntries(selectorRules, "selector rules in call scope");

@@ -1,13 +1,6 @@
 import { Revert } from "../../protocol/abi/revert.ts";
 import type { Hex } from "../../protocol/bytes.ts";
-
-/** The JSON-RPC codes that the node gives to a refused transaction. */
-export const RejectionCode = {
-  invalidInput: -32000,
-  transactionRejected: -32003,
-  invalidParams: -32602,
-  internal: -32603,
-} as const;
+import { ErrorCode } from "../../protocol/error-codes.ts";
 
 /** A code and the node's own words. */
 export interface Wording {
@@ -48,7 +41,7 @@ export class Rejection extends Error {
     const { text, explanation, code, simulated: _, ...data } = { ...details, ...wording };
     super(explanation === "" ? text : `${text}\n${explanation}`);
     this.reason = data.reason;
-    this.code = code ?? RejectionCode.invalidInput;
+    this.code = code ?? ErrorCode.invalidInput;
     this.data = data;
     this.#details = details;
   }
@@ -56,14 +49,14 @@ export class Rejection extends Error {
   /** The same refusal as a call or estimate reports it, where it does not pass through the pool. */
   inSimulation(): Rejection {
     const { text, simulated } = this.#details;
-    const wording = simulated ?? { code: RejectionCode.internal, text: `Revm error: ${text}` };
+    const wording = simulated ?? { code: ErrorCode.internal, text: `Revm error: ${text}` };
     return new Rejection(this.#details, wording);
   }
 
   /** The same refusal as `eth_simulateV1` reports it, which has its own `code` for some. */
   inSimulatedBlock(code: number | undefined): Rejection {
     const { text, simulated } = this.#details;
-    const wording = simulated ?? { code: RejectionCode.transactionRejected, text };
+    const wording = simulated ?? { code: ErrorCode.transactionRejected, text };
     return new Rejection(this.#details, { ...wording, code: code ?? wording.code });
   }
 }
@@ -80,7 +73,7 @@ export function plainRefusal(details: RejectionDetails & Wording): Rejection {
 
 /** A request that is no transaction at all. */
 export function invalidRequest(reason: string, text: string, explanation: string): Rejection {
-  return plainRefusal({ reason, text, explanation, code: RejectionCode.invalidParams });
+  return plainRefusal({ reason, text, explanation, code: ErrorCode.invalidParams });
 }
 
 /** A precompile's error as the cause of a rejection, which keeps its name, data and explanation. */

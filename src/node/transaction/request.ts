@@ -86,7 +86,7 @@ export function fieldsOf(
  * The transaction that a call or estimate runs. As on the node it has the sender's next nonce,
  * whichever the request names. `gas` is for a request that has none.
  */
-export function simulate(
+export function simulatedTransaction(
   request: TransactionRequest,
   state: StateReader,
   env: ChainEnvironment,

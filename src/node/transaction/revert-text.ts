@@ -1,50 +1,11 @@
 import { isUtf8 } from "node:buffer";
 
-import type { Abi } from "abitype";
-
 import { debugText } from "../../protocol/abi/revert.ts";
 import { signatureOf } from "../../protocol/abi/shape.ts";
-import { accountKeychainAbi } from "../../protocol/abis/account-keychain.ts";
-import { addressRegistryAbi } from "../../protocol/abis/address-registry.ts";
-import { currentCommitteeAbi } from "../../protocol/abis/current-committee.ts";
-import { feeAmmAbi, feeManagerAbi } from "../../protocol/abis/fee-manager.ts";
-import { nonceAbi } from "../../protocol/abis/nonce.ts";
-import { receivePolicyGuardAbi } from "../../protocol/abis/receive-policy-guard.ts";
-import { signatureVerifierAbi } from "../../protocol/abis/signature-verifier.ts";
-import { stablecoinDexAbi } from "../../protocol/abis/stablecoin-dex.ts";
-import { storageCreditsAbi } from "../../protocol/abis/storage-credits.ts";
-import { tip20ChannelReserveAbi } from "../../protocol/abis/tip20-channel-reserve.ts";
-import { tip20FactoryAbi } from "../../protocol/abis/tip20-factory.ts";
-import { tip20Abi } from "../../protocol/abis/tip20.ts";
-import { tip403RegistryAbi } from "../../protocol/abis/tip403-registry.ts";
-import { validatorConfigV2Abi } from "../../protocol/abis/validator-config-v2.ts";
-import { validatorConfigAbi } from "../../protocol/abis/validator-config.ts";
+import { ERROR_FAMILIES } from "../../protocol/abis/error-families.ts";
 import { bytesToHex, bytesToUtf8 } from "../../protocol/bytes.ts";
 import { printable } from "../../protocol/format.ts";
 import { decodeTempoError } from "../../protocol/tempo-errors.ts";
-
-/**
- * The node names revert data by its selector alone, whoever raised it. Where precompiles share an
- * error, the last of this list lends its name.
- */
-const FAMILIES: readonly (readonly [Abi, string])[] = [
-  [stablecoinDexAbi, "Stablecoin DEX error"],
-  [tip20Abi, "TIP20 token error"],
-  [tip20FactoryAbi, "TIP20 factory error"],
-  [tip20ChannelReserveAbi, "TIP20 channel reserve error"],
-  [addressRegistryAbi, "TIP20 registry error"],
-  [tip403RegistryAbi, "TIP403 registry error"],
-  [feeManagerAbi, "TIP fee manager error"],
-  [feeAmmAbi, "TIP fee AMM error"],
-  [nonceAbi, "Tempo Transaction nonce error"],
-  [validatorConfigAbi, "Validator config error"],
-  [validatorConfigV2Abi, "Validator config v2 error"],
-  [accountKeychainAbi, "Account keychain error"],
-  [signatureVerifierAbi, "Signature verifier error"],
-  [receivePolicyGuardAbi, "TIP1028 blocked transfers error"],
-  [storageCreditsAbi, "TIP1060 storage credits error"],
-  [currentCommitteeAbi, "Current committee error"],
-];
 
 const PANICS: ReadonlyMap<unknown, string> = new Map([
   [0x00n, "generic/unspecified error"],
@@ -83,7 +44,7 @@ function reasonIn(output: Uint8Array): string | undefined {
   }
 
   const signature = signatureOf(error);
-  const family = FAMILIES.findLast(([abi]) =>
+  const family = [...ERROR_FAMILIES].findLast(([abi]) =>
     abi.some(
       (item) =>
         item.type === "error" && item.name === error.name && signatureOf(item) === signature,

@@ -1,3 +1,4 @@
+import { min } from "../../protocol/bigint.ts";
 import type { Address } from "../../protocol/bytes.ts";
 import type { EvmOptions } from "../evm/index.ts";
 import { Journal } from "../state/journal.ts";
@@ -53,6 +54,5 @@ export function effectiveGasPrice(
   }: Pick<TransactionFields, "maxFeePerGas" | "maxPriorityFeePerGas">,
   baseFee: bigint,
 ): bigint {
-  const offered = baseFee + maxPriorityFeePerGas;
-  return offered < maxFeePerGas ? offered : maxFeePerGas;
+  return min(baseFee + maxPriorityFeePerGas, maxFeePerGas);
 }

@@ -1,9 +1,10 @@
 import { type Address, MAX_UINT64 } from "../../protocol/bytes.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
 import { formatCount, shortHex } from "../../protocol/format.ts";
 import { TRANSACTION_GAS_CAP } from "../../protocol/gas.ts";
 import { MAX_INIT_CODE_SIZE } from "../evm/halts.ts";
 import { checkGrant } from "./grant-checks.ts";
-import { plainRefusal, refusal, Rejection, RejectionCode } from "./rejection.ts";
+import { plainRefusal, refusal, Rejection } from "./rejection.ts";
 import type { Run } from "./run.ts";
 import {
   EXPIRING_NONCE_KEY,
@@ -12,7 +13,7 @@ import {
   type TransactionFields,
 } from "./types.ts";
 
-const { invalidInput, transactionRejected } = RejectionCode;
+const { invalidInput, transactionRejected } = ErrorCode;
 
 const NO_NATIVE_COIN =
   "Tempo has no native coin, so `value` must be 0. Send a TIP-20 token, such as pathUSD, instead.";

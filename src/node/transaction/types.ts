@@ -1,4 +1,5 @@
-import type { Address, Hex } from "../../protocol/bytes.ts";
+import { type Address, type Hex, MAX_UINT256 } from "../../protocol/bytes.ts";
+import type { CallScope, TokenLimit } from "../../protocol/key-restrictions.ts";
 import type {
   KeyType,
   PrimitiveSignature,
@@ -9,7 +10,7 @@ import type {
 export const TEMPO_TYPE = 0x76;
 
 /** The nonce key that replaces the counter with a deadline (TIP-1009). */
-export const EXPIRING_NONCE_KEY = 2n ** 256n - 1n;
+export const EXPIRING_NONCE_KEY: bigint = MAX_UINT256;
 
 export type TransactionType = 0 | 1 | 2 | 4 | typeof TEMPO_TYPE;
 
@@ -31,18 +32,6 @@ export interface Delegation {
   address: Address;
   nonce: bigint;
   signature: Signature;
-}
-
-export interface TokenLimit {
-  token: Address;
-  amount: bigint;
-  /** Seconds; 0 for a one-time limit. */
-  period: bigint;
-}
-
-export interface CallScope {
-  target: Address;
-  selectorRules: readonly { selector: Hex; recipients: readonly Address[] }[];
 }
 
 /** A signed grant that registers an access key. Absent limits or scopes allow everything. */

@@ -1,6 +1,6 @@
 import type { Abi, AbiEvent, AbiParametersToPrimitiveTypes } from "abitype";
 
-import type { Hex } from "../bytes.ts";
+import { type Hex, padAddress } from "../bytes.ts";
 import { keccakText } from "../keccak.ts";
 import type { EventData } from "../log.ts";
 import { memoize } from "../memoize.ts";
@@ -14,7 +14,7 @@ export type EventEncoders<TheAbi extends Abi> = {
 };
 
 /** The same string for the same address, which makes it quick to store and to look up later. */
-const addressTopic = memoize((address: Hex): Hex => `0x${address.slice(2).padStart(64, "0")}`);
+const addressTopic = memoize(padAddress);
 
 function topicOf(shape: Shape, value: unknown): Hex {
   return shape.kind === "address" ? addressTopic(value as Hex) : `0x${encodeValue(shape, value)}`;

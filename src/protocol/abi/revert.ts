@@ -1,5 +1,6 @@
 import type { Abi, AbiError, AbiParametersToPrimitiveTypes } from "abitype";
 
+import { ERROR_FAMILIES } from "../abis/error-families.ts";
 import { concatHex, type Hex } from "../bytes.ts";
 import { printable } from "../format.ts";
 import { encodeParameters } from "./encode.ts";
@@ -52,7 +53,7 @@ export type ErrorMakers<TheAbi extends Abi> = {
  */
 export function errorsOf<const TheAbi extends Abi>(
   abi: TheAbi,
-  family?: string,
+  family: string | undefined = ERROR_FAMILIES.get(abi),
 ): ErrorMakers<TheAbi> {
   const errors = abi.filter((item) => item.type === "error");
   const makers = errors.map((error) => [

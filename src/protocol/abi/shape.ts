@@ -69,5 +69,10 @@ export function signatureOf(item: NamedItem): string {
 
 /** The four bytes that name a function or an error. */
 export function selectorOf(item: NamedItem): Hex {
-  return `0x${keccakText(signatureOf(item)).slice(2, 10)}`;
+  return hashSignature(signatureOf(item));
+}
+
+/** The same from a signature such as `transfer(address,uint256)`. */
+export function hashSignature(signature: string): Hex {
+  return `0x${keccakText(signature).slice(2, 10)}`;
 }

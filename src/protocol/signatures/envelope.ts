@@ -11,6 +11,13 @@ import {
 export const KeyType = { secp256k1: 0, p256: 1, webAuthn: 2 } as const;
 export type KeyType = (typeof KeyType)[keyof typeof KeyType];
 
+/** Their names in JSON-RPC and in viem, by number. */
+export const KEY_TYPES = ["secp256k1", "p256", "webAuthn"] as const;
+
+export function findKeyType(number: number): KeyType | undefined {
+  return Object.values(KeyType).find((type) => type === number);
+}
+
 export interface Secp256k1Signature {
   type: typeof KeyType.secp256k1;
   r: bigint;

@@ -1,10 +1,10 @@
 import { createRequire } from "node:module";
 
-import { type Address, bytesToBigInt, wordToBytes } from "../bytes.ts";
+import { type Address, bytesToBigInt, hashToAddress, wordToBytes } from "../bytes.ts";
 import { keccakHex } from "../keccak.ts";
 import { KeyType, type Secp256k1Signature } from "./envelope.ts";
 
-const ORDER = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n;
+export const SECP256K1_ORDER = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n;
 
 /** Signatures are r ‖ s, and public keys are uncompressed. Each function throws on bad input. */
 export interface Curve {
@@ -55,7 +55,7 @@ function curve(): Curve {
 
 /** The address of a public key on either curve, given as x ‖ y. */
 export function publicKeyAddress(coordinates: Uint8Array): Address {
-  return `0x${keccakHex(coordinates).slice(26)}`;
+  return hashToAddress(keccakHex(coordinates));
 }
 
 /** As `ecrecover`: takes a high `s` too. Returns `undefined` if the signature is invalid. */
@@ -65,7 +65,8 @@ export function recoverAddress(
   s: bigint,
   yParity: number,
 ): Address | undefined {
-  if (yParity > 1 || r === 0n || s === 0n || r >= ORDER || s >= ORDER) return undefined;
+  if (yParity > 1 || r === 0n || s === 0n || r >= SECP256K1_ORDER || s >= SECP256K1_ORDER)
+    return undefined;
   const backend = curve();
   try {
     const publicKey = backend.recover(hash, wordToBytes((r << 256n) | s, 64), yParity);
@@ -83,7 +84,7 @@ export function recoverSigner(
   s: bigint,
   yParity: number,
 ): Address | undefined {
-  return s > ORDER / 2n ? undefined : recoverAddress(hash, r, s, yParity);
+  return s > SECP256K1_ORDER / 2n ? undefined : recoverAddress(hash, r, s, yParity);
 }
 
 export function signHash(hash: Uint8Array, privateKey: Uint8Array): Secp256k1Signature {

@@ -1,4 +1,4 @@
-import { printable } from "../../../protocol/format.ts";
+import { printableLines } from "../../../protocol/format.ts";
 
 const TIMEOUT_MS = 10_000;
 const SHOWN_LENGTH = 300;
@@ -80,7 +80,7 @@ export class Endpoint {
   /** The remote's own words, fit to show: it may have echoed a key. */
   redact(text: string): string {
     const hidden = this.#secrets.reduce((rest, secret) => rest.replaceAll(secret, "***"), text);
-    return hidden.slice(0, SHOWN_LENGTH).split("\n").map(printable).join("\n");
+    return printableLines(hidden.slice(0, SHOWN_LENGTH));
   }
 
   async post(body: unknown): Promise<Reply> {

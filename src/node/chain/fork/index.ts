@@ -5,7 +5,7 @@ import { rulesFor } from "../../../protocol/hardforks.ts";
 import type { Transaction } from "../../transaction/types.ts";
 import { Accounts } from "../accounts.ts";
 import { clockAt, wallMillis } from "../clock.ts";
-import type { OpenedOrigin } from "../opened-origin.ts";
+import type { OpenedOrigin } from "../origin.ts";
 import type { BlockRecord } from "../records.ts";
 import type { ForkingSettings, Settings } from "../settings.ts";
 import type { Upcoming } from "../upcoming.ts";

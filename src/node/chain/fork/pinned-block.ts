@@ -1,8 +1,9 @@
 import { type Hex, toQuantity } from "../../../protocol/bytes.ts";
 import { printable } from "../../../protocol/format.ts";
 import { findHardfork, type Hardfork, HARDFORKS } from "../../../protocol/hardforks.ts";
+import { isRecord } from "../../../protocol/record.ts";
 import { invalidInput, RpcError } from "../errors.ts";
-import { address, count, hash, isRecord, listOf, objectOf, type Reader, uint64 } from "../input.ts";
+import { address, count, hash, listOf, objectOf, type Reader, uint64 } from "../input.ts";
 import { type BlockRecord, timestampOf } from "../records.ts";
 import { type Remote, RemoteRefusal } from "./remote.ts";
 

@@ -129,8 +129,8 @@ export class RemoteState implements StateReader {
       .catch((error: unknown) => {
         throw this.#explain(error);
       });
-    if (method === "eth_getCode" ? isHex(answer) : isWord(answer))
-      return [question.join(" "), answer as Hex];
+    const isValue = method === "eth_getCode" ? isHex : isWord;
+    if (isValue(answer)) return [question.join(" "), answer];
     throw invalidInput(
       `The forked network's answer to ${method} for ${question[1]} is not a value.`,
     );
@@ -147,7 +147,7 @@ export class RemoteState implements StateReader {
   }
 }
 
-function isWord(value: unknown): boolean {
+function isWord(value: unknown): value is Hex {
   return typeof value === "string" && /^0x[0-9a-f]{1,64}$/i.test(value);
 }
 

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { isHex } from "../../../protocol/bytes.ts";
-import { ErrorCode, invalidInput, RpcError } from "../errors.ts";
-import { isRecord } from "../input.ts";
+import { ErrorCode } from "../../../protocol/error-codes.ts";
+import { isRecord } from "../../../protocol/record.ts";
+import { invalidInput, RpcError } from "../errors.ts";
 import type { Endpoint, Reply } from "./endpoint.ts";
 
 /** All that is ever sent to the forked network. */
@@ -140,8 +141,7 @@ export class Remote {
 }
 
 function isThrottling({ code, message }: RemoteRefusal): boolean {
-  const isRevert = code === 3;
-  return code === 429 || (!isRevert && THROTTLED.test(message));
+  return code === 429 || (code !== ErrorCode.reverted && THROTTLED.test(message));
 }
 
 function unreachable(cause: string): RpcError {

@@ -1,18 +1,11 @@
 import { concatBytes, hexToBytes, wordToBytes } from "../../../protocol/bytes.ts";
+import { byteOf, PUSH0 } from "../../evm/opcodes.ts";
 import { commonErrors } from "../../storage/failures.ts";
 
-// prettier-ignore
-const OPCODES = {
-  SUB: 0x03, MOD: 0x06, LT: 0x10, EQ: 0x14, AND: 0x16,
-  CALLDATALOAD: 0x35, CALLDATASIZE: 0x36, CODESIZE: 0x38, CODECOPY: 0x39, NUMBER: 0x43,
-  MSTORE: 0x52, SLOAD: 0x54, JUMPI: 0x57, JUMPDEST: 0x5b,
-  RETURN: 0xf3, REVERT: 0xfd,
-} as const;
-
-const PUSH2 = 0x61;
+const PUSH2 = PUSH0 + 2;
 
 /** An opcode, a number to push, or "destination", which pushes the place of the only JUMPDEST. */
-type Instruction = keyof typeof OPCODES | number | "destination";
+type Instruction = Parameters<typeof byteOf>[0] | number | "destination";
 
 /** Just enough of an assembler for the two small contracts that we write ourselves. */
 export function assemble(program: readonly Instruction[]): Uint8Array {
@@ -25,7 +18,7 @@ export function assemble(program: readonly Instruction[]): Uint8Array {
     program.flatMap((item) =>
       isPush(item)
         ? [PUSH2, ...wordToBytes(BigInt(item === "destination" ? destination : item), 2)]
-        : [OPCODES[item]],
+        : [byteOf(item)],
     ),
   );
 }

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 
-import { type Address, hexToBytes, wordToHex } from "../../../protocol/bytes.ts";
+import { type Address, hexToBytes, padAddress } from "../../../protocol/bytes.ts";
 import { keccakHex } from "../../../protocol/keccak.ts";
 import { refusingContract } from "./assemble.ts";
 
@@ -31,7 +31,7 @@ export function createXCode(): Uint8Array {
   // Its constructor returns the code that follows it, with its own address in the empty pushes.
   const pattern = new RegExp(`presignedTx =\\s*"0x\\w*?f3fe(\\w{${2 * CODE_SIZE}})`);
   const template = pattern.exec(publishedSource() ?? "")?.[1] ?? "";
-  const ownAddress = `7f${wordToHex(BigInt(CREATEX)).slice(2)}`;
+  const ownAddress = `7f${padAddress(CREATEX).slice(2)}`;
   const code = hexToBytes(`0x${template.replaceAll(`7f${"00".repeat(32)}`, ownAddress)}`);
   if (keccakHex(code) === CODE_HASH) return code;
   return refusingContract(`hardhat-tempo takes CreateX from ${PUBLISHER}: install that package`);

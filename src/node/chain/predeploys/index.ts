@@ -5,10 +5,12 @@ import {
   concatHex,
   type Hex,
   hexToBytes,
+  padAddress,
   wordToBytes,
   wordToHex,
 } from "../../../protocol/bytes.ts";
 import { keccakHex, keccakText } from "../../../protocol/keccak.ts";
+import { remembered } from "../../../protocol/memoize.ts";
 import { type Account, EMPTY_ACCOUNT, type StateReader, withCode } from "../../state/reader.ts";
 import { CREATEX, createXCode } from "./createx.ts";
 import { HISTORY_CONTRACT, historyCode } from "./history.ts";
@@ -34,7 +36,7 @@ function permit2Code(chainId: bigint): Uint8Array {
     keccakText("EIP712Domain(string name,uint256 chainId,address verifyingContract)"),
     keccakText("Permit2"),
     wordToHex(chainId),
-    wordToHex(BigInt(PERMIT2)),
+    padAddress(PERMIT2),
   );
   const code = publishedCode("permit2");
   code.set(wordToBytes(chainId), CHAIN_ID_OFFSET);
@@ -59,10 +61,9 @@ export function predeployState(chainId: bigint): StateReader {
     account(address) {
       const load = CODE.get(address);
       if (load === undefined) return EMPTY_ACCOUNT;
-      const account =
-        loaded.get(address) ?? withCode({ ...EMPTY_ACCOUNT, nonce: 1n }, load(chainId));
-      loaded.set(address, account);
-      return account;
+      return remembered(loaded, address, () =>
+        withCode({ ...EMPTY_ACCOUNT, nonce: 1n }, load(chainId)),
+      );
     },
   };
 }

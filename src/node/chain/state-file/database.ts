@@ -1,6 +1,7 @@
 import type { DatabaseSync, SQLInputValue, StatementSync } from "node:sqlite";
 import { crc32 } from "node:zlib";
 
+import { remembered } from "../../../protocol/memoize.ts";
 import { damaged, describeFailure, unusable } from "./errors.ts";
 
 /** "TMPO" */
@@ -98,9 +99,7 @@ export class Database {
 
   #use<Result>(sql: string, action: (statement: StatementSync) => Result): Result {
     try {
-      const statement = this.#statements.get(sql) ?? this.#sqlite.prepare(sql);
-      this.#statements.set(sql, statement);
-      return action(statement);
+      return action(remembered(this.#statements, sql, () => this.#sqlite.prepare(sql)));
     } catch (error) {
       throw describeFailure(this.path, error);
     }

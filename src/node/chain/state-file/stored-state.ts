@@ -1,4 +1,5 @@
 import { type Address, type Hex, toQuantity } from "../../../protocol/bytes.ts";
+import { remembered } from "../../../protocol/memoize.ts";
 import type { Account, AccountChange, SlotChange, StateReader } from "../../state/reader.ts";
 import type { VersionedState } from "../../state/world-state.ts";
 import { type Database, sealed } from "./database.ts";
@@ -32,12 +33,6 @@ export function saveWrites(
   });
 }
 
-function remembering<Key, Value>(cache: Map<Key, Value>, key: Key, load: () => Value): Value {
-  const value = cache.get(key) ?? load();
-  cache.set(key, value);
-  return value;
-}
-
 /**
  * The state as the file had it when it was opened, over `base`. Values are read when first needed,
  * so opening takes no longer for a long chain.
@@ -48,13 +43,13 @@ export function storedState(database: Database, base: StateReader): VersionedSta
     const slots = new Map<string, bigint>();
     return {
       account: (address) =>
-        remembering(accounts, address, () => {
+        remembered(accounts, address, () => {
           const json = database.unseal<AccountJson>(LAST_WRITE_BEFORE, address, version);
           return json === undefined ? base.account(address) : accountFromJson(json);
         }),
       storage(address, slot) {
         const place = slotPlace(address, slot);
-        return remembering(slots, place, () => {
+        return remembered(slots, place, () => {
           const json = database.unseal<Hex>(LAST_WRITE_BEFORE, place, version);
           return json === undefined ? base.storage(address, slot) : BigInt(json);
         });

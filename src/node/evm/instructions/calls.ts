@@ -11,8 +11,6 @@ import type { OpcodeName } from "../opcodes.ts";
 import type { Result } from "../types.ts";
 
 const VALUE_TRANSFER_GAS = 9_000;
-const STIPEND = 2_300;
-const INIT_CODE_WORD_GAS = 2;
 
 export const CALL_INSTRUCTIONS: Partial<Record<OpcodeName, Instruction>> = {
   CALL: (frame) => call(frame, "call"),
@@ -52,7 +50,7 @@ function call(frame: Frame, kind: CallRequest["kind"]): Eventually<void> {
   const delegate = delegateOf(account.code);
   if (delegate !== undefined) frame.useGas(accessAccount(journal, delegate));
 
-  const gas = forwardGas(frame, requestedGas) + (value > 0n ? STIPEND : 0);
+  const gas = forwardGas(frame, requestedGas) + (value > 0n ? GAS.callStipend : 0);
   return andThen(frame.host.call(frame, { kind, target, value, input, gas }), (result) => {
     const { output } = result;
     resume(frame, result, output);
@@ -69,7 +67,7 @@ async function create(frame: Frame, kind: "create" | "create2"): Promise<void> {
   if (length > MAX_INIT_CODE_SIZE && !frame.host.options.unlimitedCodeSize) {
     throw new FrameHalt("initCodeTooLarge");
   }
-  frame.useWordGas(length, INIT_CODE_WORD_GAS + (kind === "create2" ? GAS.keccakWord : 0));
+  frame.useWordGas(length, GAS.initCodeWord + (kind === "create2" ? GAS.keccakWord : 0));
   const initCode = new Uint8Array(frame.memory(offset, length));
   frame.useGas(GAS.create);
 

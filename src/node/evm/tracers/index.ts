@@ -1,3 +1,4 @@
+import { isRecord } from "../../../protocol/record.ts";
 import { callTracer, selectorTracer } from "./calls.ts";
 import { prestateTracer } from "./prestate.ts";
 import { structLogTracer } from "./struct-logs.ts";
@@ -70,7 +71,7 @@ function structLogsFor(settings: Settings, total: TraceSize): Tracer {
 
 function settingsOf(value: unknown, name: string): Settings {
   const object = value ?? {};
-  if (typeof object === "object" && !Array.isArray(object)) return new Map(Object.entries(object));
+  if (isRecord(object)) return new Map(Object.entries(object));
   throw new TraceError(`${name} must be an object.`);
 }
 

@@ -5,6 +5,7 @@ import {
   toQuantity,
   wordToHex,
 } from "../../../protocol/bytes.ts";
+import { remembered } from "../../../protocol/memoize.ts";
 import {
   type Account,
   EMPTY_STATE,
@@ -33,11 +34,7 @@ type StateJson = Record<Address, AccountJson>;
 export function prestateTracer(options: PrestateOptions): Tracer {
   const read = new Map<Address, Set<bigint>>();
   let before = EMPTY_STATE;
-  const note = (address: Address): Set<bigint> => {
-    const slots = read.get(address) ?? new Set();
-    read.set(address, slots);
-    return slots;
-  };
+  const note = (address: Address): Set<bigint> => remembered(read, address, () => new Set());
 
   return {
     watch(state) {

@@ -2,9 +2,10 @@
 import { ACCOUNT_KEYCHAIN, ZERO_ADDRESS } from "../../../protocol/addresses.ts";
 import { type Address, type Hex, MAX_UINT64 } from "../../../protocol/bytes.ts";
 import { formatTime, shortHex } from "../../../protocol/format.ts";
+import type { CallScope, TokenLimit } from "../../../protocol/key-restrictions.ts";
 import type { Context } from "../../storage/context.ts";
 import { describeKey, isActive, keyRevoked, requireKeyAdmin } from "./access.ts";
-import { type CallScope, errors, events, KEY_TYPE_NAMES, type TokenLimit } from "./interface.ts";
+import { errors, events, KEY_TYPE_NAMES } from "./interface.ts";
 import { keychain, keyOf, type StoredKey } from "./layout.ts";
 import { requireDistinctTokens, storeLimit } from "./limits.ts";
 import { storeFirstScopes } from "./scopes.ts";

@@ -35,7 +35,7 @@ export function tally(ctx: Context, { token, amount, kind }: Spend): void {
   );
 }
 
-function allowance(ctx: Context, token: Address, limit: StoredLimit, expiry: bigint): string {
+function describeBudget(ctx: Context, token: Address, limit: StoredLimit, expiry: bigint): string {
   const { remaining, max, period, periodEnd } = limit;
   const taken = tallied(ctx, token, true) + tallied(ctx, token, false);
   if (remaining + max + taken === 0n) {
@@ -49,7 +49,7 @@ function allowance(ctx: Context, token: Address, limit: StoredLimit, expiry: big
   return `${left} (its limit is ${budget}, but ${expiry === MAX_UINT64 ? "that period never ends" : `the key lasts only until ${formatTime(expiry)}`})`;
 }
 
-function need(ctx: Context, { token, amount, kind }: Spend): string {
+function describeNeed(ctx: Context, { token, amount, kind }: Spend): string {
   const text = describeAmount(ctx, token, amount);
   if (kind === "fee") {
     return `the fee needs ${text}. It is the fee that breaks the limit: gas limit times gas price must fit before any call runs. Raise the limit, lower the gas limit, pay in another token, or use a sponsor`;
@@ -68,7 +68,7 @@ export function explainOverspend(
 ): string {
   const { keyId, token, amount } = spend;
   const sentences = [
-    `key ${shortHex(keyId)} ${allowance(ctx, token, limit, expiry)}, and ${need(ctx, spend)}`,
+    `key ${shortHex(keyId)} ${describeBudget(ctx, token, limit, expiry)}, and ${describeNeed(ctx, spend)}`,
   ];
   const earlier = tallied(ctx, token, false);
   if (earlier > 0n)
@@ -99,5 +99,5 @@ export function explainFeeOverGrant(
     limit === undefined
       ? `spending limits, and none for ${describeToken(ctx, token)}`
       : `a limit of ${describeAmount(ctx, token, limit)}`;
-  return `key ${shortHex(keyId)} is being authorized with ${budget}, and ${need(ctx, { keyId, token, amount: fee, kind: "fee" })}`;
+  return `key ${shortHex(keyId)} is being authorized with ${budget}, and ${describeNeed(ctx, { keyId, token, amount: fee, kind: "fee" })}`;
 }

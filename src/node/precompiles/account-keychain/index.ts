@@ -1,11 +1,12 @@
 import { accountKeychainAbi } from "../../../protocol/abis/account-keychain.ts";
 import { ZERO_ADDRESS } from "../../../protocol/addresses.ts";
 import type { Address, Hex } from "../../../protocol/bytes.ts";
+import type { CallScope, TokenLimit } from "../../../protocol/key-restrictions.ts";
 import type { CallContext } from "../../storage/context.ts";
 import { definePrecompile } from "../define.ts";
 import { isAdminKey } from "./access.ts";
 import { authorizeKey, burnWitness, isWitnessBurned, revokeKey } from "./authorize.ts";
-import { type CallScope, errors, KEY_TYPE_NAMES, type TokenLimit } from "./interface.ts";
+import { errors, KEY_TYPE_NAMES } from "./interface.ts";
 import { keychain, keyOf } from "./layout.ts";
 import { legacyRemainingLimit, remainingLimit, updateLimit } from "./limits.ts";
 import { allowedCalls, removeScope, setScopes } from "./scopes.ts";

@@ -1,19 +1,17 @@
 // Setting and reading spending limits.
 import { ACCOUNT_KEYCHAIN, ZERO_ADDRESS } from "../../../protocol/addresses.ts";
+import { min } from "../../../protocol/bigint.ts";
 import { type Address, MAX_UINT64, MAX_UINT128, MAX_UINT256 } from "../../../protocol/bytes.ts";
+import type { TokenLimit } from "../../../protocol/key-restrictions.ts";
 import type { Context } from "../../storage/context.ts";
 import { describeToken } from "../tip20/identity.ts";
 import { isActiveKey, requireEditableKey } from "./access.ts";
 import { firstDuplicate } from "./duplicates.ts";
-import { errors, events, type TokenLimit } from "./interface.ts";
+import { errors, events } from "./interface.ts";
 import { keyOf, limitOf, type StoredLimit } from "./layout.ts";
 
 /** Stands for a periodic limit with nothing left, where `spentLimitMarker` holds. */
 export const SPENT = MAX_UINT256;
-
-export function atMost(value: bigint, ceiling: bigint): bigint {
-  return value < ceiling ? value : ceiling;
-}
 
 /** What a stored remainder stands for. */
 export function remainderOf(
@@ -26,7 +24,7 @@ export function remainderOf(
 /** Periods stay on the grid that the authorisation began, however many pass unused. */
 function currentPeriodEnd(ctx: Context, periodEnd: bigint, period: bigint): bigint {
   const periodsBegun = (ctx.block.timestamp - periodEnd) / period + 1n;
-  return atMost(periodEnd + periodsBegun * period, MAX_UINT64);
+  return min(periodEnd + periodsBegun * period, MAX_UINT64);
 }
 
 /** A limit as it stands in this block: refilled if its period is over. */
@@ -62,7 +60,7 @@ export function storeLimit(
 ): void {
   const stored = limitOf(ctx, account, keyId, token);
   if (!ctx.rules.periodicLimits) return stored.remaining.write(amount);
-  const periodEnd = period === 0n ? 0n : atMost(ctx.block.timestamp + period, MAX_UINT64);
+  const periodEnd = period === 0n ? 0n : min(ctx.block.timestamp + period, MAX_UINT64);
   stored.write({ remaining: amount, max: requireInRange(ctx, token, amount), period, periodEnd });
 }
 

@@ -2,9 +2,10 @@
 import { ZERO_ADDRESS } from "../../../protocol/addresses.ts";
 import { type Address, bytesToHex, type Hex } from "../../../protocol/bytes.ts";
 import { shortHex } from "../../../protocol/format.ts";
+import type { SelectorRule } from "../../../protocol/key-restrictions.ts";
 import type { Context } from "../../storage/context.ts";
 import { describeFunction, describeTarget } from "./describe-calls.ts";
-import { errors, type SelectorRule } from "./interface.ts";
+import { errors } from "./interface.ts";
 import { type ScopeTree, scopesOf } from "./layout.ts";
 import { readScopes } from "./scopes.ts";
 

@@ -3,11 +3,16 @@ import type { Revert } from "../../../protocol/abi/revert.ts";
 import { hasTokenPrefix, ZERO_ADDRESS } from "../../../protocol/addresses.ts";
 import type { Address, Hex } from "../../../protocol/bytes.ts";
 import { shortHex } from "../../../protocol/format.ts";
+import {
+  type CallScope,
+  type SelectorRule,
+  takesRecipient,
+} from "../../../protocol/key-restrictions.ts";
 import type { Context } from "../../storage/context.ts";
 import { isToken } from "../tip20/identity.ts";
-import { describeFunction, describeTarget, takesRecipient } from "./describe-calls.ts";
+import { describeFunction, describeTarget } from "./describe-calls.ts";
 import { firstDuplicate } from "./duplicates.ts";
-import { type CallScope, errors, type SelectorRule } from "./interface.ts";
+import { errors } from "./interface.ts";
 
 const DUPLICATE_CHECK_GAS = 20;
 

@@ -1,9 +1,10 @@
 // Storing and reading a key's call scopes.
 import { ZERO_ADDRESS } from "../../../protocol/addresses.ts";
 import type { Address } from "../../../protocol/bytes.ts";
+import type { CallScope } from "../../../protocol/key-restrictions.ts";
 import type { Context } from "../../storage/context.ts";
 import { isActiveKey, requireEditableKey } from "./access.ts";
-import { type CallScope, errors } from "./interface.ts";
+import { errors } from "./interface.ts";
 import { type ScopeTree, scopesOf, type TargetScope } from "./layout.ts";
 import { validateScope, validateTargets } from "./scope-validation.ts";
 

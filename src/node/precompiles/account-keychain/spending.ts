@@ -1,12 +1,13 @@
 // The hooks through which tokens and fees draw on the limits of the key that signed.
 import { ACCOUNT_KEYCHAIN, ZERO_ADDRESS } from "../../../protocol/addresses.ts";
+import { min } from "../../../protocol/bigint.ts";
 import { type Address, MAX_UINT256 } from "../../../protocol/bytes.ts";
 import type { Context } from "../../storage/context.ts";
 import { isActive, requireActiveKey } from "./access.ts";
 import { explainOverspend, type Spend, tally } from "./explain-overspend.ts";
 import { errors, events } from "./interface.ts";
 import { keychain, keyOf, limitOf } from "./layout.ts";
-import { atMost, currentLimit, remainderOf, SPENT } from "./limits.ts";
+import { currentLimit, remainderOf, SPENT } from "./limits.ts";
 
 /** The access key whose limits apply. Funds of anyone but the transaction's sender have none. */
 function spendingKey(ctx: Context, account: Address): Address | undefined {
@@ -73,9 +74,9 @@ export function refundFee(ctx: Context, payer: Address, token: Address, amount: 
 
   const stored = limitOf(ctx, payer, keyId, token);
   if (!ctx.rules.periodicLimits)
-    return stored.remaining.write(atMost(stored.remaining.read() + amount, MAX_UINT256));
+    return stored.remaining.write(min(stored.remaining.read() + amount, MAX_UINT256));
   const limit = stored.read();
   // A limit that was set before T3 has no maximum.
   const ceiling = limit.max === 0n ? MAX_UINT256 : limit.max;
-  stored.write({ ...limit, remaining: atMost(remainderOf(ctx, limit) + amount, ceiling) });
+  stored.write({ ...limit, remaining: min(remainderOf(ctx, limit) + amount, ceiling) });
 }

@@ -14,7 +14,7 @@ import { keccakHex } from "../../../protocol/keccak.ts";
 import type { CallContext, Context } from "../../storage/context.ts";
 import { address, bytes4, layout, mapping, struct, uint96 } from "../../storage/index.ts";
 
-const errors = errorsOf(addressRegistryAbi, "TIP20 registry error");
+const errors = errorsOf(addressRegistryAbi);
 const events = eventsOf(addressRegistryAbi);
 
 const registry = layout(ADDRESS_REGISTRY, {

@@ -4,7 +4,7 @@ import { CURRENT_COMMITTEE, ZERO_ADDRESS } from "../../../protocol/addresses.ts"
 import { array, bytes32, layout, uint64 } from "../../storage/index.ts";
 import { definePrecompile } from "../define.ts";
 
-const errors = errorsOf(currentCommitteeAbi, "Current committee error");
+const errors = errorsOf(currentCommitteeAbi);
 const committee = layout(CURRENT_COMMITTEE, { epoch: uint64, publicKeys: array(bytes32) });
 
 /** TIP-1070. A local chain has no consensus, so its committee is empty until the zero address sets one. */

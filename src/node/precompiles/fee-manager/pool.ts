@@ -1,4 +1,4 @@
-import type { Address, Hex } from "../../../protocol/bytes.ts";
+import { type Address, concatHex, type Hex, padAddress } from "../../../protocol/bytes.ts";
 import { keccakHex } from "../../../protocol/keccak.ts";
 import { memoizePair } from "../../../protocol/memoize.ts";
 import type { Context } from "../../storage/context.ts";
@@ -13,14 +13,10 @@ export const REBALANCE_RATE = 9_985n;
 /** Shares of a pool's first deposit that belong to no one. */
 export const LOCKED_SHARES = 1_000n;
 
-const ADDRESS_PADDING = "00".repeat(12);
-
 /** A pool works in one direction, so the order of the tokens matters. */
 export const poolId: (userToken: Address, validatorToken: Address) => Hex = memoizePair(
   (userToken, validatorToken) =>
-    keccakHex(
-      `0x${ADDRESS_PADDING}${userToken.slice(2)}${ADDRESS_PADDING}${validatorToken.slice(2)}`,
-    ),
+    keccakHex(concatHex(padAddress(userToken), padAddress(validatorToken))),
 );
 
 /** What one pool pays out for a fee. */

@@ -8,7 +8,7 @@ import type { Rules } from "../../../protocol/hardforks.ts";
 import type { Context } from "../../storage/context.ts";
 import { address, bytes32, layout, mapping, uint32, uint64, uint256 } from "../../storage/index.ts";
 
-const errors = errorsOf(nonceAbi, "Tempo Transaction nonce error");
+const errors = errorsOf(nonceAbi);
 const events = eventsOf(nonceAbi);
 
 const storage = layout(NONCE_MANAGER, {

@@ -3,7 +3,7 @@ import { RECEIVE_POLICY_GUARD } from "../../../protocol/addresses.ts";
 import { type Address, type Hex, ZERO_HASH } from "../../../protocol/bytes.ts";
 import type { Context } from "../../storage/context.ts";
 import { directRecipient, type Recipient } from "../tip20/recipient.ts";
-import { type Block, checkReceivePolicy } from "../tip403-registry/receive.ts";
+import { checkReceivePolicy, type Objection } from "../tip403-registry/receive.ts";
 import { errors, events } from "./interface.ts";
 import { encodeReceipt, heldAmount, type Receipt, takeNonce } from "./receipt.ts";
 
@@ -26,29 +26,29 @@ export function requireNotGuard({ holder }: Recipient): void {
 }
 
 /** The recipient's objection to a payment, if it has one. */
-export function findBlock(
+export function findObjection(
   ctx: Context,
   token: Address,
   originator: Address,
   to: Recipient,
-): Block | undefined {
+): Objection | undefined {
   if (!ctx.rules.receivePolicies) return undefined;
   requireNotGuard(to);
   return checkReceivePolicy(ctx, token, originator, to.holder);
 }
 
 /** Issues the receipt for tokens that have just been credited to the guard. */
-export function hold(ctx: Context, block: Block, payment: BlockedPayment): void {
+export function hold(ctx: Context, objection: Objection, payment: BlockedPayment): void {
   const { kind, token, originator, to, amount, memo = ZERO_HASH } = payment;
   const receipt: Receipt = {
     version: 1,
     token,
-    recoveryAuthority: block.recoveryAuthority,
+    recoveryAuthority: objection.recoveryAuthority,
     originator,
     recipient: to.addressed,
     blockedAt: ctx.block.timestamp,
     blockedNonce: takeNonce(ctx),
-    blockedReason: block.reason,
+    blockedReason: objection.reason,
     kind,
     memo,
   };

@@ -2,5 +2,5 @@ import { eventsOf } from "../../../protocol/abi/events.ts";
 import { errorsOf } from "../../../protocol/abi/revert.ts";
 import { receivePolicyGuardAbi } from "../../../protocol/abis/receive-policy-guard.ts";
 
-export const errors = errorsOf(receivePolicyGuardAbi, "TIP1028 blocked transfers error");
+export const errors = errorsOf(receivePolicyGuardAbi);
 export const events = eventsOf(receivePolicyGuardAbi);

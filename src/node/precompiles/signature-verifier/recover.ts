@@ -12,7 +12,7 @@ import { keychainHash, recoverPrimitive } from "../../../protocol/signatures/ver
 import type { Context } from "../../storage/context.ts";
 import { KEY_TYPE_NAMES } from "../account-keychain/interface.ts";
 
-export const verifierErrors = errorsOf(signatureVerifierAbi, "Signature verifier error");
+export const verifierErrors = errorsOf(signatureVerifierAbi);
 
 const P256_GAS = 8_000;
 

@@ -2,5 +2,5 @@ import { eventsOf } from "../../../protocol/abi/events.ts";
 import { errorsOf } from "../../../protocol/abi/revert.ts";
 import { stablecoinDexAbi } from "../../../protocol/abis/stablecoin-dex.ts";
 
-export const dexErrors = errorsOf(stablecoinDexAbi, "Stablecoin DEX error");
+export const dexErrors = errorsOf(stablecoinDexAbi);
 export const dexEvents = eventsOf(stablecoinDexAbi);

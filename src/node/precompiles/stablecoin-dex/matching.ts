@@ -1,5 +1,6 @@
 // The arithmetic and the order of a trade against one side of a book, for swaps and quotes alike.
 import type { Revert } from "../../../protocol/abi/revert.ts";
+import { min } from "../../../protocol/bigint.ts";
 import type { Context } from "../../storage/context.ts";
 import { checked } from "../../storage/failures.ts";
 import { describeAmount } from "../tip20/identity.ts";
@@ -39,7 +40,7 @@ function match(trade: Trade, left: bigint, offered: bigint, tick: number): Match
   const { isBid } = trade.side;
   const inBase = isExactInBase(trade);
   const wanted = inBase ? left : checked(quoteToBase(left, tick, isBid ? "up" : "down"), 128);
-  const filled = wanted < offered ? wanted : offered;
+  const filled = min(wanted, offered);
   const cost = checked(baseToQuote(filled, tick, isBid ? "down" : "up"), 128);
   return { wanted, filled, used: inBase ? filled : cost, gained: inBase ? cost : filled };
 }

@@ -10,7 +10,7 @@ import {
   unpackSettings,
 } from "../../storage/credits.ts";
 
-const errors = errorsOf(storageCreditsAbi, "TIP1060 storage credits error");
+const errors = errorsOf(storageCreditsAbi);
 
 export function creditBalance(ctx: Context, owner: Address): bigint {
   return ctx.sload(STORAGE_CREDITS, BigInt(owner));

@@ -7,7 +7,7 @@ import {
   concatHex,
   type Hex,
   MAX_UINT128,
-  wordToHex,
+  padAddress,
   ZERO_HASH,
 } from "../../../protocol/bytes.ts";
 import { shortHex } from "../../../protocol/format.ts";
@@ -21,7 +21,7 @@ import { initializeRoles } from "../tip20/roles.ts";
 import { bindPolicy } from "../tip403-registry/bindings.ts";
 import { ALLOW_ALL } from "../tip403-registry/records.ts";
 
-const errors = errorsOf(tip20FactoryAbi, "TIP20 factory error");
+const errors = errorsOf(tip20FactoryAbi);
 const events = eventsOf(tip20FactoryAbi);
 
 /** The first addresses of the range are kept for the protocol's own tokens. */
@@ -36,7 +36,7 @@ export interface TokenDefinition {
 }
 
 function deriveAddress(sender: Address, salt: Hex): Address {
-  const hash = keccakHex(concatHex(wordToHex(BigInt(sender)), salt));
+  const hash = keccakHex(concatHex(padAddress(sender), salt));
   return `${TOKEN_PREFIX}${hash.slice(2, 18)}`;
 }
 

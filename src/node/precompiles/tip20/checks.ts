@@ -53,10 +53,10 @@ export function requireReceivePolicyAccepts(
   sender: Address,
   receiver: Address,
 ): void {
-  const block = checkReceivePolicy(ctx, token, sender, receiver);
-  if (block === undefined) return;
+  const objection = checkReceivePolicy(ctx, token, sender, receiver);
+  if (objection === undefined) return;
   const refused =
-    block.reason === BlockedReason.tokenFilter
+    objection.reason === BlockedReason.tokenFilter
       ? describeToken(ctx, token)
       : `payments from ${describeAccount(sender)}`;
   throw tip20Errors

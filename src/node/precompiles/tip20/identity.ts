@@ -1,6 +1,6 @@
 import { hasTokenPrefix } from "../../../protocol/addresses.ts";
 import type { Address } from "../../../protocol/bytes.ts";
-import { formatAmount, printable, shortHex } from "../../../protocol/format.ts";
+import { formatAmount, printable, shorten, shortHex } from "../../../protocol/format.ts";
 import { SYSTEM_PRECOMPILES } from "../../../protocol/system-precompiles.ts";
 import type { Context } from "../../storage/context.ts";
 import { tip20Errors } from "./interface.ts";
@@ -10,7 +10,7 @@ import { tip20 } from "./layout.ts";
 const SHOWN_LENGTH = 32;
 
 function excerpt(text: string): string {
-  return printable(text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text);
+  return printable(shorten(text, SHOWN_LENGTH));
 }
 
 /** Whether a TIP-20 is deployed there. An address in the tokens' range costs an account lookup. */

@@ -1,6 +1,7 @@
 import { tip20Abi } from "../../../protocol/abis/tip20.ts";
 import type { Address, Hex } from "../../../protocol/bytes.ts";
 import { TOKEN_DECIMALS } from "../../../protocol/format.ts";
+import { ROLES } from "../../../protocol/roles.ts";
 import type { CallContext } from "../../storage/context.ts";
 import { OutOfGas } from "../../storage/failures.ts";
 import { definePrecompile } from "../define.ts";
@@ -98,11 +99,11 @@ export const tip20Token = definePrecompile({
     globalRewardPerToken: (ctx) => stored(ctx).globalRewardPerToken.read(),
     userRewardInfo: (ctx, account) => stored(ctx).userRewardInfo.at(account).read(),
 
-    ISSUER_ROLE: () => roles.ROLES.ISSUER_ROLE,
-    PAUSE_ROLE: () => roles.ROLES.PAUSE_ROLE,
-    UNPAUSE_ROLE: () => roles.ROLES.UNPAUSE_ROLE,
-    BURN_BLOCKED_ROLE: () => roles.ROLES.BURN_BLOCKED_ROLE,
-    BURN_AT_ROLE: { since: "burnAt", run: () => roles.ROLES.BURN_AT_ROLE },
+    ISSUER_ROLE: () => ROLES.ISSUER_ROLE,
+    PAUSE_ROLE: () => ROLES.PAUSE_ROLE,
+    UNPAUSE_ROLE: () => ROLES.UNPAUSE_ROLE,
+    BURN_BLOCKED_ROLE: () => ROLES.BURN_BLOCKED_ROLE,
+    BURN_AT_ROLE: { since: "burnAt", run: () => ROLES.BURN_AT_ROLE },
     hasRole: (ctx, account, role) => roles.hasRole(ctx, ctx.address, account, role),
     getRoleAdmin: (ctx, role) => roles.roleAdmin(ctx, ctx.address, role),
     grantRole: (ctx, role, account) => roles.grantRole(ctx, ctx.address, ctx.caller, role, account),

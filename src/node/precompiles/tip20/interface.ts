@@ -2,5 +2,5 @@ import { eventsOf } from "../../../protocol/abi/events.ts";
 import { errorsOf } from "../../../protocol/abi/revert.ts";
 import { tip20Abi } from "../../../protocol/abis/tip20.ts";
 
-export const tip20Errors = errorsOf(tip20Abi, "TIP20 token error");
+export const tip20Errors = errorsOf(tip20Abi);
 export const tip20Events = eventsOf(tip20Abi);

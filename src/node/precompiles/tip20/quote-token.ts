@@ -1,6 +1,7 @@
 // Quote tokens form a tree with pathUSD at its root, along which the DEX routes.
 import { PATH_USD } from "../../../protocol/addresses.ts";
 import type { Address } from "../../../protocol/bytes.ts";
+import { ROLES } from "../../../protocol/roles.ts";
 import type { CallContext, Context } from "../../storage/context.ts";
 import {
   describeToken,
@@ -12,7 +13,7 @@ import {
 } from "./identity.ts";
 import { tip20Errors, tip20Events } from "./interface.ts";
 import { tip20 } from "./layout.ts";
-import { requireRole, ROLES } from "./roles.ts";
+import { requireRole } from "./roles.ts";
 
 export function requireDeployedQuote(ctx: Context, quoteToken: Address): void {
   if (isToken(ctx, quoteToken)) return;

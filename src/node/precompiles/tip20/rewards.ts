@@ -1,4 +1,5 @@
 import { isVirtualAddress, ZERO_ADDRESS } from "../../../protocol/addresses.ts";
+import { min } from "../../../protocol/bigint.ts";
 import type { Address } from "../../../protocol/bytes.ts";
 import type { CallContext } from "../../storage/context.ts";
 import { checked } from "../../storage/failures.ts";
@@ -65,7 +66,7 @@ export function claimRewards(ctx: CallContext): bigint {
   const { balances, userRewardInfo } = tip20(ctx, token);
   const info = userRewardInfo.at(caller).read();
   const pool = balances.at(token).read();
-  const paid = info.rewardBalance < pool ? info.rewardBalance : pool;
+  const paid = min(info.rewardBalance, pool);
   userRewardInfo.at(caller).write({ ...info, rewardBalance: info.rewardBalance - paid });
   if (paid === 0n) return paid;
 

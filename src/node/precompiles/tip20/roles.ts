@@ -1,21 +1,12 @@
 import { errorsOf } from "../../../protocol/abi/revert.ts";
 import { tip20Abi } from "../../../protocol/abis/tip20.ts";
-import { type Address, type Hex, ZERO_HASH } from "../../../protocol/bytes.ts";
+import type { Address, Hex } from "../../../protocol/bytes.ts";
 import { shortHex } from "../../../protocol/format.ts";
-import { keccakText } from "../../../protocol/keccak.ts";
+import { ROLES } from "../../../protocol/roles.ts";
 import type { CallContext, Context } from "../../storage/context.ts";
 import { describeAccount, describeToken } from "./identity.ts";
 import { tip20Events } from "./interface.ts";
 import { tip20 } from "./layout.ts";
-
-export const ROLES = {
-  DEFAULT_ADMIN_ROLE: ZERO_HASH,
-  ISSUER_ROLE: keccakText("ISSUER_ROLE"),
-  PAUSE_ROLE: keccakText("PAUSE_ROLE"),
-  UNPAUSE_ROLE: keccakText("UNPAUSE_ROLE"),
-  BURN_BLOCKED_ROLE: keccakText("BURN_BLOCKED_ROLE"),
-  BURN_AT_ROLE: keccakText("BURN_AT_ROLE"),
-} as const;
 
 /** Its own admin, and nobody has it: a role placed under it can never change hands again. */
 const UNGRANTABLE_ROLE: Hex = `0x${"ff".repeat(32)}`;

@@ -1,6 +1,7 @@
 // What a token's admin and pausers may change.
 import { MAX_UINT128 } from "../../../protocol/bytes.ts";
 import { formatAmount } from "../../../protocol/format.ts";
+import { ROLES } from "../../../protocol/roles.ts";
 import type { CallContext } from "../../storage/context.ts";
 import { bindPolicy } from "../tip403-registry/bindings.ts";
 import { explainMissingPolicy, policyExists } from "../tip403-registry/records.ts";
@@ -8,7 +9,7 @@ import { describeAmount } from "./identity.ts";
 import { tip20Errors, tip20Events } from "./interface.ts";
 import { tip20 } from "./layout.ts";
 import { requireValidLogo, writeLogo } from "./logo.ts";
-import { requireRole, ROLES } from "./roles.ts";
+import { requireRole } from "./roles.ts";
 
 function requireAdmin(ctx: CallContext): void {
   requireRole(ctx, ctx.address, ctx.caller, ROLES.DEFAULT_ADMIN_ROLE);

@@ -7,10 +7,11 @@ import {
 } from "../../../protocol/addresses.ts";
 import type { Address, Hex } from "../../../protocol/bytes.ts";
 import { formatAmount } from "../../../protocol/format.ts";
+import { ROLES } from "../../../protocol/roles.ts";
 import type { CallContext, Context } from "../../storage/context.ts";
 import { checked } from "../../storage/failures.ts";
 import { chargeSpend } from "../account-keychain/spending.ts";
-import { findBlock, GUARD, hold } from "../receive-policy-guard/hold.ts";
+import { findObjection, GUARD, hold } from "../receive-policy-guard/hold.ts";
 import { InboundKind } from "../receive-policy-guard/receipt.ts";
 import { isAuthorized } from "../tip403-registry/authorize.ts";
 import { transferPolicyId } from "../tip403-registry/bindings.ts";
@@ -21,7 +22,7 @@ import { tip20Errors, tip20Events } from "./interface.ts";
 import { tip20 } from "./layout.ts";
 import { credit, move } from "./ledger.ts";
 import { directRecipient, logForwarding, recipientAt, requireValidRecipient } from "./recipient.ts";
-import { requireRole, ROLES } from "./roles.ts";
+import { requireRole } from "./roles.ts";
 
 const NOBODY = directRecipient(ZERO_ADDRESS);
 const ZONE_PORTAL_PREFIX = "0x5ad000000000000000000000";
@@ -54,20 +55,20 @@ export function mint(
     requireValidRecipient(ctx, to);
   }
   requireAuthorized(ctx, token, [[to.holder, "mintRecipient"]]);
-  const block = findBlock(ctx, token, issuer, to);
-  const { addressed, holder } = block ? GUARD : to;
+  const objection = findObjection(ctx, token, issuer, to);
+  const { addressed, holder } = objection ? GUARD : to;
 
   requireWithinCap(ctx, token, supply, amount);
   trackBalanceChange(ctx, token, holder, amount);
   totalSupply.write(supply + amount);
   credit(ctx, token, holder, amount);
   ctx.emit(token, tip20Events.Transfer(ZERO_ADDRESS, addressed, amount));
-  if (memo !== undefined && !block) {
+  if (memo !== undefined && !objection) {
     ctx.emit(token, tip20Events.TransferWithMemo(ZERO_ADDRESS, addressed, amount, memo));
   }
   ctx.emit(token, tip20Events.Mint(addressed, amount));
-  if (block)
-    hold(ctx, block, { kind: InboundKind.mint, token, originator: issuer, to, amount, memo });
+  if (objection)
+    hold(ctx, objection, { kind: InboundKind.mint, token, originator: issuer, to, amount, memo });
   else logForwarding(ctx, token, to, amount);
 }
 

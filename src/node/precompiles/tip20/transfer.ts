@@ -1,7 +1,7 @@
 import type { Address, Hex } from "../../../protocol/bytes.ts";
 import type { Context } from "../../storage/context.ts";
 import { chargeSpend } from "../account-keychain/spending.ts";
-import { findBlock, GUARD, hold, requireNotGuard } from "../receive-policy-guard/hold.ts";
+import { findObjection, GUARD, hold, requireNotGuard } from "../receive-policy-guard/hold.ts";
 import { InboundKind } from "../receive-policy-guard/receipt.ts";
 import { spendAllowance } from "./allowances.ts";
 import {
@@ -27,10 +27,10 @@ function deliver(
   amount: bigint,
   memo: Hex | undefined,
 ): void {
-  const block = findBlock(ctx, token, from, to);
-  move(ctx, token, from, block ? GUARD : to, amount);
-  if (block) {
-    hold(ctx, block, { kind: InboundKind.transfer, token, originator: from, to, amount, memo });
+  const objection = findObjection(ctx, token, from, to);
+  move(ctx, token, from, objection ? GUARD : to, amount);
+  if (objection) {
+    hold(ctx, objection, { kind: InboundKind.transfer, token, originator: from, to, amount, memo });
     return;
   }
   if (memo !== undefined) {

@@ -41,8 +41,8 @@ export const tip403Registry = definePrecompile({
     validateReceivePolicy: {
       since: "receivePolicies",
       run: (ctx, token, sender, receiver) => {
-        const block = checkReceivePolicy(ctx, token, sender, receiver);
-        return [block === undefined, block?.reason ?? BlockedReason.none];
+        const objection = checkReceivePolicy(ctx, token, sender, receiver);
+        return [objection === undefined, objection?.reason ?? BlockedReason.none];
       },
     },
 

@@ -16,7 +16,7 @@ export const BlockedReason = { none: 0, tokenFilter: 1, senderPolicy: 2 } as con
 export const RecoveryMode = { originator: 0, receiver: 1, thirdParty: 2 } as const;
 
 /** A receive policy's refusal. */
-export interface Block {
+export interface Objection {
   readonly reason: number;
   /** The zero address stands for whoever sent the payment. */
   readonly recoveryAuthority: Address;
@@ -38,7 +38,7 @@ export function checkReceivePolicy(
   token: Address,
   sender: Address,
   receiver: Address,
-): Block | undefined {
+): Objection | undefined {
   const config = registry(ctx).receivePolicies.at(receiver).config.read();
   if (!config.isSet) return undefined;
   const tokenAccepted = listAdmits(ctx, config.tokenFilterId, token, config.tokenFilterType);

@@ -2,5 +2,5 @@ import { eventsOf } from "../../../protocol/abi/events.ts";
 import { errorsOf } from "../../../protocol/abi/revert.ts";
 import { validatorConfigV2Abi } from "../../../protocol/abis/validator-config-v2.ts";
 
-export const errors = errorsOf(validatorConfigV2Abi, "Validator config v2 error");
+export const errors = errorsOf(validatorConfigV2Abi);
 export const events = eventsOf(validatorConfigV2Abi);

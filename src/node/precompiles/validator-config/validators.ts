@@ -7,7 +7,7 @@ import { panic } from "../../storage/failures.ts";
 import { explainBadSocket, NOT_A_SOCKET, parseSocketAddress } from "./ip.ts";
 import { type Validator, validatorStorage } from "./layout.ts";
 
-const errors = errorsOf(validatorConfigAbi, "Validator config error");
+const errors = errorsOf(validatorConfigAbi);
 
 type Entry = Omit<Validator, "index" | "active">;
 

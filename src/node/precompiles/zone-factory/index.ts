@@ -1,7 +1,7 @@
 import { commonErrors } from "../../storage/failures.ts";
 import { definePrecompile } from "../define.ts";
 
-const UNSUPPORTED = "hardhat-tempo does not support zones";
+export const NO_ZONES = "hardhat-tempo does not support zones";
 
 /** TIP-1091 is left out. The reason is in the revert's data too, so that it survives a contract in between. */
 export const zoneFactory = definePrecompile({
@@ -10,9 +10,9 @@ export const zoneFactory = definePrecompile({
   functions: {},
   before() {
     throw commonErrors
-      .Error(UNSUPPORTED)
+      .Error(NO_ZONES)
       .because(
-        `${UNSUPPORTED}: every call to ZoneFactory fails here, though it may succeed on Tempo. Test zones against a Tempo node`,
+        `${NO_ZONES}: every call to ZoneFactory fails here, though it may succeed on Tempo. Test zones against a Tempo node`,
       );
   },
 });

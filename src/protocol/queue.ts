@@ -1,4 +1,4 @@
-/** Runs tasks one at a time, in the order in which they came. */
+/** Runs tasks one at a time, in the order in which they came. A failure does not stop the rest. */
 export class Queue {
   #last: Promise<unknown> = Promise.resolve();
 
