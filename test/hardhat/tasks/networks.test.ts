@@ -7,7 +7,6 @@ import { generatePrivateKey, privateKeyToAddress } from "viem/accounts";
 
 import { startAnvil } from "../../support/anvil.ts";
 import { createProject } from "../../support/hardhat.ts";
-import { httpProvider } from "../../support/http-provider.ts";
 import { serveOnLoopback } from "../../support/loopback.ts";
 import { createTaskRunner, newKeyId, OWNER_SECRET, SHOP, STRANGER } from "../../support/tasks.ts";
 
@@ -30,8 +29,6 @@ const [node, anvil] = await Promise.all([
   project.startNode(["--network", "tempoSandbox"]),
   startAnvil(),
 ]);
-const chain = httpProvider(node.url);
-const blockNumber = () => chain.request({ method: "eth_blockNumber" });
 
 // The same chain as a public endpoint shows it: no accounts, no cheats, and a bound on log queries.
 const gateway = await serveOnLoopback({
@@ -47,14 +44,18 @@ const gateway = await serveOnLoopback({
 });
 const SECRET_URL = `${gateway.url}/s3cr3t`;
 
+// On a busy machine, loading a module can block this process past a server's keep-alive time.
+const httpHeaders = { connection: "close" };
 const tasks = createTaskRunner({
   networks: {
-    dev: { type: "http", url: node.url },
-    live: { type: "http", url: SECRET_URL, accounts: [OWNER_SECRET] },
+    dev: { type: "http", url: node.url, httpHeaders },
+    live: { type: "http", url: SECRET_URL, httpHeaders, accounts: [OWNER_SECRET] },
     anvil: { type: "http", url: anvil.url, accounts: [OWNER_SECRET] },
   },
 });
 const { run, ok, json, refuses } = tasks;
+const { provider: chain } = await (await tasks.runtime("dev")).network.create("dev");
+const blockNumber = () => chain.request({ method: "eth_blockNumber" });
 const PAYER = `--expires 30d --limit AlphaUSD:100:1d --scope AlphaUSD:transfer@${SHOP}`;
 const PAY = `AlphaUSD transfer ${SHOP} 10`;
 

@@ -39,6 +39,12 @@ export function explainError(error: unknown): Mistake | undefined {
   const answer = rpcErrorOf(error);
   const message = known?.formattedMessage ?? known?.message ?? answer?.message;
   if (typeof message !== "string") return undefined;
+  // Hardhat says only that a request failed, and the system's code says how.
+  const code = causesOf(error).at(-1)?.code;
+  const how = typeof code === "string" && /^(E[A-Z]+|UND_ERR_\w+)$/.test(code) ? ` (${code})` : "";
   const name = failureOf(error)?.names[0] ?? known?.name;
-  return { error: typeof name === "string" ? name : "RpcError", message: inTaskTerms(message) };
+  return {
+    error: typeof name === "string" ? name : "RpcError",
+    message: inTaskTerms(message) + how,
+  };
 }
