@@ -1,4 +1,5 @@
 import { bytesToHex, toQuantity } from "../../protocol/bytes.ts";
+import { createAccessList } from "../chain/access-list.ts";
 import { call, viewForCall } from "../chain/call.ts";
 import { estimateGas } from "../chain/estimate.ts";
 import { overrideView } from "../chain/overrides.ts";
@@ -7,6 +8,7 @@ import { freshViewAt } from "../chain/views.ts";
 import type { Methods } from "./method.ts";
 import { blockId, blockOverrides, stateOverrides } from "./read-params.ts";
 import { transactionRequest } from "./read-request.ts";
+import { accessListJson } from "./transaction-json.ts";
 
 function overridden(view: View, state: unknown, header: unknown): View {
   return overrideView(
@@ -21,6 +23,18 @@ export const callMethods: Methods = {
     const request = transactionRequest(transaction, "transaction");
     const view = await viewForCall(chain, request, blockId(block, "block"));
     return bytesToHex(await call(chain, overridden(view, state, header), request));
+  },
+
+  async eth_createAccessList({ chain }, [transaction, block, state]) {
+    const request = transactionRequest(transaction, "transaction");
+    const view = await viewForCall(chain, request, blockId(block, "block"));
+    const overridden = overrideView(view, stateOverrides(state, "stateOverrides"), undefined);
+    const { accessList, outcome } = await createAccessList(chain, overridden, request);
+    return {
+      accessList: accessListJson(accessList),
+      gasUsed: toQuantity(outcome.gasUsed),
+      ...(outcome.failure && { error: outcome.failure.message }),
+    };
   },
 
   async eth_estimateGas({ chain }, [transaction, block, state, header]) {

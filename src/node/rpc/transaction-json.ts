@@ -3,6 +3,7 @@ import { KEY_TYPES, type Signature } from "../../protocol/signatures/envelope.ts
 import { type MinedTransaction, timestampOf } from "../chain/records.ts";
 import { asSecp256k1, legacyParityOffset } from "../transaction/encode.ts";
 import {
+  type AccessListItem,
   type Delegation,
   type KeyAuthorization,
   type SignedTransaction,
@@ -39,10 +40,7 @@ export function envelopeJson(envelope: Envelope): Json {
           maxFeePerGas: toQuantity(maxFeePerGas),
           maxPriorityFeePerGas: toQuantity(maxPriorityFeePerGas),
         };
-  const accessList = envelope.accessList.map(({ address, storageKeys }) => ({
-    address,
-    storageKeys: storageKeys.map((key) => wordToHex(key)),
-  }));
+  const accessList = accessListJson(envelope.accessList);
   return {
     type: toQuantity(type),
     ...(envelope.chainId !== undefined && { chainId: toQuantity(envelope.chainId) }),
@@ -134,4 +132,11 @@ function keyAuthorizationJson(grant: KeyAuthorization): Json {
     account: grant.account ?? null,
     signature: signatureJson(grant.signature),
   };
+}
+
+export function accessListJson(list: readonly AccessListItem[]): Json[] {
+  return list.map(({ address, storageKeys }) => ({
+    address,
+    storageKeys: storageKeys.map((key) => wordToHex(key)),
+  }));
 }

@@ -9,8 +9,6 @@ const TYPED_DATA = "use eth_signTypedData_v4.";
 
 const ALTERNATIVES: Readonly<Record<string, string>> = {
   eth_getProof: NO_TRIE,
-  eth_createAccessList:
-    "see the state that a call touches with debug_traceCall and the prestateTracer.",
   eth_getWork: NO_MINING,
   eth_submitWork: NO_MINING,
   eth_submitHashrate: NO_MINING,

@@ -160,17 +160,6 @@ export class Journal implements StateReader {
     return branch;
   }
 
-  /** Every address that is warm, with its warm slots. */
-  accessed(): Map<Address, bigint[]> {
-    const warm = [...this.#touched].filter(([, touched]) => touched.warm);
-    return new Map(
-      warm.map(([address, { slots }]) => [
-        address,
-        [...slots].filter(([, slot]) => slot.warm).map(([key]) => key),
-      ]),
-    );
-  }
-
   changes(): StateChanges {
     const accounts: AccountChange[] = [];
     const slots: SlotChange[] = [];

@@ -277,3 +277,34 @@ describe("failures", () => {
     });
   }
 });
+
+describe("eth_createAccessList", () => {
+  const [CONTRACT, OTHER] = ["0x" + "c0".repeat(20), "0x" + "0b".repeat(20)];
+  // Reads slot 7, then the code size of OTHER, of the sender and of ecrecover.
+  const READS = `0x60075473${OTHER.slice(2)}3b333b60013b`;
+
+  async function listFor(code) {
+    const { rpc } = startChain();
+    await rpc("hardhat_setCode", CONTRACT, code);
+    const request = { from: STRANGER, to: CONTRACT };
+    const { gas } = await rpc("debug_traceCall", request, "latest");
+    return { plainGas: gas, ...(await rpc("eth_createAccessList", request)) };
+  }
+
+  it("lists the slots and the cold accounts that instructions touch", async () => {
+    const { accessList, gasUsed, plainGas, error } = await listFor(READS);
+    assert.deepEqual(accessList, [
+      { address: CONTRACT, storageKeys: [pad("0x07")] },
+      { address: OTHER, storageKeys: [] },
+    ]);
+    // EIP-2930: two addresses and a key are paid for, and two cold reads become warm.
+    assert.equal(Number(gasUsed) - plainGas, 2 * 2_400 + 1_900 - 2_000 - 2_500);
+    assert.equal(error, undefined);
+  });
+
+  it("reports a revert beside the list", async () => {
+    const { accessList, error } = await listFor(`${READS}5f5ffd`);
+    assert.equal(accessList.length, 2);
+    assert.match(error, /^execution reverted/);
+  });
+});
