@@ -36,8 +36,12 @@ const CASES = [
   ["nested", [0n], /'not positive'/, [at("Inline.positive"), at("Failures.outer"), at("Failures.nested")]],
   ["divide", [0n], /panic code 0x12 \(Division or modulo/, [at("halve"), at("Failures.divide")]],
   ["viaLibrary", [10n], /'not small'/, [at("Linked.small"), at("Failures.viaLibrary")]],
-  ["viaChild", [], /custom error 'Refused\(\["0x0{36}beef", \[7\]\], "no"\)'/, [at("Child.refuse"), at("Failures.viaChild")]],
+  ["viaStorage", [], /without a reason string$/, [at("Linked.filled"), at("Failures.viaStorage")]],
+  ["viaChild", [], /custom error 'Refused\(\["0x0{36}bEEF", \[7\]\], "no"\)'/, [at("Child.refuse"), at("Failures.viaChild")]],
   ["recover", [], /'recovered'/, [at("Failures.recover")]],
+  ["giveUp", [], /without a reason string$/, [at("Failures.giveUp")]],
+  ["passOn", [], /without a reason string$/, [at("Fussy.<fallback>", "fallback"), at("Failures.passOn")]],
+  ["createFussy", [], /'fussy'/, [at("Fussy.constructor", "fussy"), at("Failures.createFussy")]],
   ["pay", [1n], /custom error 'InsufficientBalance\(0, 1, /, [`AlphaUSD.transfer ${ALPHA_USD}`, at("Failures.pay")]],
   ["payQuietly", [1n], /InsufficientBalance[^]*'transfer failed'/, [`AlphaUSD.transfer ${ALPHA_USD}`, at("Failures.payQuietly")]],
   ["payWithMemo", [], /returned no data.*Declare it without a return value/, [`AlphaUSD.transferWithMemo ${ALPHA_USD}`, at("Failures.payWithMemo")]],
@@ -144,6 +148,16 @@ for (const [build, settings] of Object.entries(BUILDS)) {
       const tree = printed[0].replace(/\[[\d,]+] /g, "").split("\n");
       assert.deepEqual(tree.slice(0, 2), ["Failures.viaChild()", "├─ Child.refuse(6)"]);
       assert.match(tree[2], /^│ {2}└─ ← reverted with custom error 'Refused/);
+    });
+
+    it("prints the call tree of every transaction at -vvvv, but of no estimate", async (t) => {
+      const printed = capture(t);
+      await deploy(await createRuntime(config, { root: project.path, verbosity: 4 }));
+      printed.length = 0;
+      await failures.estimateGas.store([1n]);
+      await failures.write.store([2n]);
+      const trees = printed.map((tree) => tree.replace(/\[[\d,]+] /g, ""));
+      assert.deepEqual(trees, ["Failures.store(2)\n└─ ← ()\n"]);
     });
   });
 }

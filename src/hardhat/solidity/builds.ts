@@ -14,6 +14,8 @@ export interface Contract {
   /** `contracts/Vault.sol` */
   readonly path: string;
   readonly abi: Abi;
+  /** By selector, without 0x. A library's ABI omits the functions that take a storage reference. */
+  readonly signatures: ReadonlyMap<string, string>;
   readonly creation: Bytecode;
   readonly runtime: Bytecode;
   /** The optimiser merges equal blocks, so a source map may point at the twin of what ran. */
@@ -50,6 +52,9 @@ export async function readBuild(stem: string): Promise<Build> {
         fullName: `${source}:${name}`,
         path: pathOf(source),
         abi,
+        signatures: new Map(
+          Object.entries(evm.methodIdentifiers ?? {}).map(([text, selector]) => [selector, text]),
+        ),
         creation: new Bytecode(evm.bytecode, files),
         runtime: new Bytecode(evm.deployedBytecode, files),
         optimized: input.settings.optimizer?.enabled === true,

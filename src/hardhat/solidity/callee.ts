@@ -26,21 +26,38 @@ export interface Callee {
   readonly contract: Contract | undefined;
   readonly bytecode: Bytecode | undefined;
   readonly function: AbiFunction | undefined;
+  /** What the input selects: a function's name, `constructor`, `fallback` or `receive`. */
+  readonly entry: string | undefined;
 }
 
 export function calleeOf({ address, input, code }: Call, project: Project): Callee {
   if (address === undefined) {
     const contract = project.contractCreatedBy(code);
-    return { name: contract?.name, contract, bytecode: contract?.creation, function: undefined };
+    return {
+      name: contract?.name,
+      contract,
+      bytecode: contract?.creation,
+      function: undefined,
+      entry: "constructor",
+    };
   }
   const contract = project.contractRunning(code);
   const abi = contract?.abi ?? precompileAbi(address) ?? [];
+  const fn = called(abi, input);
   return {
     name: contract?.name ?? precompileName(address),
     contract,
     bytecode: contract?.runtime,
-    function: called(abi, input),
+    function: fn,
+    entry: fn?.name ?? (contract && entryOf(contract, input)),
   };
+}
+
+function entryOf({ abi, signatures }: Contract, input: Uint8Array): string | undefined {
+  const signature = signatures.get(bytesToHex(input, 0, 4).slice(2));
+  if (signature !== undefined) return signature.slice(0, signature.indexOf("("));
+  const candidates = input.length === 0 ? ["receive", "fallback"] : ["fallback"];
+  return candidates.find((kind) => abi.some(({ type }) => type === kind));
 }
 
 /** `AlphaUSD`, `TIP20<0x20c0…12ab>` or `FeeManager`. */

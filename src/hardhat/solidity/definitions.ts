@@ -6,6 +6,7 @@ export interface AstNode {
   name?: string;
   kind?: string;
   implemented?: boolean;
+  constant?: boolean;
   nodes?: AstNode[];
 }
 
@@ -61,8 +62,13 @@ function definitionsIn(nodes: readonly AstNode[], prefix: string): Definition[] 
     const [start = 0, length = 0] = node.src.split(":").map(Number);
     // A constructor, `fallback` and `receive` have a kind and no name.
     const identifier = node.name || (node.kind ?? "");
-    return [{ name: prefix + identifier, identifier, kind, start, end: start + length }];
+    return [{ name: prefix + frameName(identifier), identifier, kind, start, end: start + length }];
   });
+}
+
+/** Hardhat's traces write `Vault.<fallback>` and `Vault.<receive>`. */
+export function frameName(identifier: string): string {
+  return identifier === "fallback" || identifier === "receive" ? `<${identifier}>` : identifier;
 }
 
 function kindOf(node: AstNode): Definition["kind"] | undefined {
@@ -72,7 +78,8 @@ function kindOf(node: AstNode): Definition["kind"] | undefined {
     case "ModifierDefinition":
       return "modifier";
     case "VariableDeclaration":
-      return "variable";
+      // A constant is inlined where it is used, and is no frame.
+      return node.constant ? undefined : "variable";
     default:
       return undefined;
   }

@@ -90,9 +90,10 @@ function refusedInput({ frame, location }: Site, project: Project): string | und
   if (frame.result.output.length > 0 || frame.address === undefined) return undefined;
   const callee = calleeOf(frame, project);
   if (callee.contract === undefined || location?.whole === false) return undefined;
-  if (callee.function === undefined) {
+  if (callee.entry === undefined) {
     return "The function selector was not recognized and there's no fallback function.";
   }
+  if (callee.function === undefined) return undefined;
   // A getter has no statements, and also reverts like this past the end of its array.
   if (location?.definition.kind === "variable") return undefined;
   return "The function was called with incorrect parameters.";

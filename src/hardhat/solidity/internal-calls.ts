@@ -32,9 +32,14 @@ function visit(level: Location[], location: Location): void {
     // Clean-up code is mapped to the whole function; the statement before it says more.
     if (location.whole && !current.whole) return;
     level.length = known;
-  } else if (level.length > 1 && level.at(-1)?.definition.kind !== "function") {
-    // A modifier or base constructor hands over to the next one; it does not call it.
+  } else if (handsOver(level)) {
     level.pop();
   }
   level.push(location);
+}
+
+/** An initialiser, modifier or base constructor makes way for the next one; it does not call it. */
+function handsOver(level: readonly Location[]): boolean {
+  const kind = level.at(-1)?.definition.kind;
+  return kind === "variable" || (level.length > 1 && kind !== "function");
 }

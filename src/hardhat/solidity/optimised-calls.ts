@@ -18,9 +18,7 @@ export function optimisedCalls(
   const first = entry === undefined ? undefined : bytecode.functionNamed(contract, entry);
   const stack = first === undefined ? [] : [first];
   const isEntry = ({ identifier, kind }: Definition): boolean =>
-    entry === "constructor"
-      ? kind === "constructor" || kind === "variable"
-      : (entry === undefined ? ["fallback", "receive"] : [entry]).includes(identifier);
+    entry === "constructor" ? kind === "constructor" || kind === "variable" : identifier === entry;
 
   for (const pc of pcs) {
     const location = bytecode.instructionAt(pc)?.location;
@@ -29,7 +27,7 @@ export function optimisedCalls(
     let depth = stack.findIndex((each) => each.definition === definition);
     if (depth >= 0 && location.whole && stack[depth]?.whole === false) continue;
     if (depth < 0) {
-      // A constant is inlined where it is used, and is no frame.
+      // A function that names a variable runs neither its getter nor its initialiser.
       const callers = definition.kind === "variable" ? [] : stack;
       depth = callers.findLastIndex((each) => each.file.mentions(each.definition, definition)) + 1;
       if (depth === 0 && !isEntry(definition)) continue;

@@ -1,7 +1,7 @@
 import { bytesToHex, toQuantity } from "../../protocol/bytes.ts";
 import { printable } from "../../protocol/format.ts";
 import type { Project } from "./project.ts";
-import { formatValues, tryDecode } from "./values.ts";
+import { formatValues, tryDecode, withChecksums } from "./values.ts";
 
 // Tests that were written for Hardhat's own network match on these texts.
 const PANICS = new Map<unknown, string>([
@@ -33,5 +33,5 @@ export function describeRevert(data: Uint8Array, project: Project): string {
     if (meaning === undefined) return `reverted with unknown panic code ${toQuantity(first)}`;
     return `reverted with panic code ${toQuantity(first)} (${meaning})`;
   }
-  return `reverted with custom error '${error.name}(${formatValues(args)})'`;
+  return `reverted with custom error '${error.name}(${formatValues(withChecksums(error.inputs, args))})'`;
 }

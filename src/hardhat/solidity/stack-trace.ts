@@ -1,8 +1,9 @@
 import { bytesToHex, equalBytes } from "../../protocol/bytes.ts";
 import type { Location } from "./bytecode.ts";
 import { calleeOf } from "./callee.ts";
+import { frameName } from "./definitions.ts";
 import { diagnose, type Site } from "./diagnose.ts";
-import type { CallFrame } from "./frames.ts";
+import { type CallFrame, ran } from "./frames.ts";
 import { internalCalls } from "./internal-calls.ts";
 import { optimisedCalls, stepsBeforeSharedTail } from "./optimised-calls.ts";
 import type { Project } from "./project.ts";
@@ -42,18 +43,28 @@ function causeOf(frame: CallFrame, project: Project): CallFrame | undefined {
     return frame.result.halt === "outOfGas" && last.result.halt === "outOfGas" ? last : undefined;
   }
   if (!equalBytes(last.result.output, frame.result.output)) return undefined;
-  const atOnce = frame.pcs.length - last.step <= FORWARDING_STEPS;
-  return last.result.output.length > 0 || atOnce || siteOf(frame, project).atLastCall
+  return last.result.output.length > 0 ||
+    forwardsAtOnce(frame, last) ||
+    siteOf(frame, project).atLastCall
     ? last
     : undefined;
 }
 
+/** `catch { revert(); }` also follows its call closely, but never looks at the answer. */
+function forwardsAtOnce(frame: CallFrame, call: CallFrame): boolean {
+  const after = frame.pcs.slice(call.step);
+  if (after.length === 0) return true;
+  return (
+    after.length <= FORWARDING_STEPS &&
+    after.some((_, index) => ran(frame, call.step + index, "RETURNDATASIZE"))
+  );
+}
+
 function locationsAfter(frame: CallFrame, steps: number, project: Project): Location[] {
-  const { bytecode, contract, function: called } = calleeOf(frame, project);
+  const { bytecode, contract, entry } = calleeOf(frame, project);
   if (bytecode === undefined) return [];
   const pcs = frame.pcs.slice(0, steps);
   if (!contract?.optimized) return internalCalls(bytecode, pcs);
-  const entry = frame.address === undefined ? "constructor" : called?.name;
   return optimisedCalls(contract.name, bytecode, pcs, entry);
 }
 
@@ -81,10 +92,7 @@ function linesOf(frame: CallFrame, locations: readonly Location[], project: Proj
   const { precompile, codeAddress } = frame.info;
   const callee = calleeOf(frame, project);
   const name = callee.name ?? precompile ?? "<UnrecognizedContract>";
-  const member =
-    frame.address === undefined
-      ? "constructor"
-      : (callee.function?.name ?? `<${bytesToHex(frame.input, 0, 4)}>`);
+  const member = callee.entry ? frameName(callee.entry) : `<${bytesToHex(frame.input, 0, 4)}>`;
   const place = precompile === undefined ? callee.contract?.path : `precompile ${codeAddress}`;
   return [`${name}.${member} (${place ?? codeAddress})`];
 }

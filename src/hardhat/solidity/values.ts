@@ -1,7 +1,9 @@
 import type { AbiParameter } from "abitype";
 
 import { decodeParameters } from "../../protocol/abi/decode.ts";
+import { isHex } from "../../protocol/bytes.ts";
 import { printable } from "../../protocol/format.ts";
+import { checksumAddress } from "../../protocol/keccak.ts";
 
 /** The values in `data`, or undefined if the data or a type (a function pointer) defeats the codec. */
 export function tryDecode(
@@ -13,6 +15,25 @@ export function tryDecode(
   } catch {
     return undefined;
   }
+}
+
+/** The same values with each address in checksum case, and each struct as a list. */
+export function withChecksums(
+  parameters: readonly AbiParameter[],
+  values: readonly unknown[],
+): unknown[] {
+  return parameters.map((parameter, index) => withChecksum(parameter, values[index]));
+}
+
+function withChecksum(parameter: AbiParameter, value: unknown): unknown {
+  if (parameter.type === "address" && isHex(value)) return checksumAddress(value);
+  if (typeof value !== "object" || value === null) return value;
+  const items = Object.values(value);
+  if (parameter.type === "tuple" && "components" in parameter) {
+    return withChecksums(parameter.components, items);
+  }
+  const element = { ...parameter, type: parameter.type.replace(/\[\d*]$/, "") };
+  return items.map((item) => withChecksum(element, item));
 }
 
 /** Decoded values as Hardhat prints them: `1, "0x12…", [true, "text"]`. */

@@ -28,6 +28,10 @@ library Inline {
 }
 
 library Linked {
+    function filled(uint256[] storage values) external view {
+        require(values.length > 0); // @filled
+    }
+
     function small(uint256 value) external pure returns (uint256) {
         require(value < 10, "not small"); // @small
         return value;
@@ -40,6 +44,23 @@ abstract contract Base {
     constructor(uint256 seed_) {
         require(seed_ != 13, "unlucky"); // @base
         seed = seed_;
+    }
+}
+
+contract Fussy {
+    uint256 private constant MOST = 9;
+    uint256 private first = one();
+
+    constructor(uint256 value) {
+        require(value <= MOST + first, "fussy"); // @fussy
+    }
+
+    function one() private pure returns (uint256) {
+        return 1;
+    }
+
+    fallback() external {
+        revert(); // @fallback
     }
 }
 
@@ -92,6 +113,10 @@ contract Failures {
         return Linked.small(value); // @viaLibrary
     }
 
+    function viaStorage() external view {
+        Linked.filled(list); // @viaStorage
+    }
+
     function viaChild() external view {
         child.refuse(6); // @viaChild
     }
@@ -103,6 +128,20 @@ contract Failures {
     function recover() external view {
         try child.refuse(6) {} catch {}
         revert("recovered"); // @recover
+    }
+
+    function giveUp() external {
+        try Token(address(new Fussy(0))).transfer(msg.sender, 1) {} catch {
+            revert(); // @giveUp
+        }
+    }
+
+    function passOn() external {
+        Token(address(new Fussy(0))).transfer(msg.sender, 1); // @passOn
+    }
+
+    function createFussy() external {
+        new Fussy(11); // @createFussy
     }
 
     function pay(uint256 amount) external {
