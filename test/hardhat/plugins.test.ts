@@ -1,6 +1,7 @@
 // Hardhat's features and official plugins on a Tempo network, in one process over one build.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { fileURLToPath } from "node:url";
 
@@ -96,6 +97,38 @@ describe("deployments", () => {
     await Promise.all(counters.map((counter, i) => counter.write.add([BigInt(i + 1)])));
     const counts = await Promise.all(counters.map((counter) => counter.read.count()));
     assert.deepEqual(counts, [1n, 2n, 3n]);
+  });
+});
+
+describe("Ignition in a script, on the sandbox", () => {
+  const deployments = join(project.path, "ignition", "deployments");
+
+  async function deploy(toolbox, options) {
+    const connection = await (await runtime(hardhatTempo, toolbox)).network.create("tempoSandbox");
+    try {
+      const { counter } = await connection.ignition.deploy(counterModule, options);
+      const address = counter.address ?? counter.target;
+      const count = await (await connection.viem.getContractAt("Counter", address)).read.count();
+      return [count, await connection.provider.request({ method: "eth_blockNumber" })];
+    } finally {
+      await connection.close();
+    }
+  }
+
+  it("deploys once, and again when the sandbox is a new one", async () => {
+    assert.deepEqual(await deploy(toolboxViem), [5n, "0x2"]);
+    assert.deepEqual(await deploy(toolboxEthers), [5n, "0x2"]);
+    rmSync(join(project.path, ".tempo"), { recursive: true });
+    assert.deepEqual(await deploy(toolboxViem), [5n, "0x2"]);
+  });
+
+  it("leaves the journal of a live network alone", async () => {
+    const journal = join(deployments, "live", "journal.jsonl");
+    const text = '\n{"chainId":4217,"type":"DEPLOYMENT_INITIALIZE"}';
+    mkdirSync(dirname(journal), { recursive: true });
+    writeFileSync(journal, text);
+    await assert.rejects(deploy(toolboxViem, { deploymentId: "live" }), /4217/);
+    assert.equal(readFileSync(journal, "utf8"), text);
   });
 });
 

@@ -1,6 +1,6 @@
 import type { HardhatRuntimeEnvironmentHooks } from "hardhat/types/hooks";
 
-import { keepIgnitionJournal } from "../overrides/ignition-deploy.ts";
+import { keepIgnitionJournal, outlastsProcess } from "../overrides/ignition-deploy.ts";
 
 export default async (): Promise<Partial<HardhatRuntimeEnvironmentHooks>> => ({
   async created(context, hre) {
@@ -12,6 +12,9 @@ export default async (): Promise<Partial<HardhatRuntimeEnvironmentHooks>> => ({
         const connection = await next(nextContext);
         (await import("../network/viem.ts")).adaptViem(connection);
         if ("ethers" in connection) (await import("../network/ethers.ts")).adaptEthers(connection);
+        if ("ignition" in connection && outlastsProcess(connection.networkConfig)) {
+          await (await import("../network/ignition.ts")).adaptIgnition(nextContext, connection);
+        }
         return connection;
       },
     });

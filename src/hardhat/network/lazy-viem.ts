@@ -2,6 +2,8 @@ import type { HardhatViemHelpers } from "@nomicfoundation/hardhat-viem/types";
 import type { HookContext } from "hardhat/types/hooks";
 import type { NetworkConnection } from "hardhat/types/network";
 
+import { connectStandIn } from "./stand-in.ts";
+
 type Helpers = HardhatViemHelpers<string>;
 
 /**
@@ -22,15 +24,10 @@ export function lazyViem(context: HookContext, connection: NetworkConnection<str
   };
 }
 
-/** Runs hardhat-viem's own hook, on a stand-in that leaves the connection's `viem` in place. */
 async function loadViem(
   context: HookContext,
   connection: NetworkConnection<string>,
 ): Promise<Helpers> {
   const { default: plugin } = await import("@nomicfoundation/hardhat-viem");
-  const hooks = await (await plugin.hookHandlers?.network?.())?.default();
-  const standIn = { ...connection, provider: connection.provider };
-  const connected = await hooks?.newConnection?.(context, async () => standIn);
-  if (connected === undefined) throw new Error("This version of hardhat-viem is not supported.");
-  return connected.viem;
+  return (await connectStandIn(plugin, context, connection)).viem;
 }

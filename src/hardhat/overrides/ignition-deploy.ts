@@ -1,4 +1,11 @@
+import type { NetworkConfig } from "hardhat/types/config";
 import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+
+/** Whether a simulated network writes its chain to a state file. */
+export function outlastsProcess(network: NetworkConfig | undefined): boolean {
+  if (network?.type !== "edr-simulated" || network.tempo?.stateFile === undefined) return false;
+  return !network.tempo.settings.discardChanges;
+}
 
 /**
  * Ignition keeps no journal for a simulated network, but a chain in a state file lasts.
@@ -11,9 +18,7 @@ export function keepIgnitionJournal({
   globalOptions,
   tasks,
 }: HardhatRuntimeEnvironment): void {
-  const network = config.networks[globalOptions.network ?? "default"];
-  if (network?.type !== "edr-simulated" || network.tempo?.stateFile === undefined) return;
-  if (network.tempo.settings.discardChanges) return;
+  if (!outlastsProcess(config.networks[globalOptions.network ?? "default"])) return;
   const deploy = tasks.rootTasks.get("ignition")?.subtasks.get("deploy");
   if (deploy === undefined) return;
   const run = deploy.run.bind(deploy);
