@@ -22,6 +22,15 @@ function account(hardfork, caller = OWNER) {
   return { chain, send: (call) => chain.call(call, { caller }, begin) };
 }
 
+function asKey(chain, step, amount) {
+  chain.transact((env) => {
+    const ctx = Context.unmetered(env);
+    setTransactionOrigin(ctx, OWNER);
+    setTransactionKey(ctx, KEY);
+    step(ctx, OWNER, pathUSD.address, amount);
+  });
+}
+
 function authorize(fields = {}) {
   const free = {
     expiry: NEVER,
@@ -82,15 +91,21 @@ it("lets the root key create a contract, and not even an unscoped access key", (
 it("refunds no fee to the limit of a key that is no longer active", () => {
   const { chain, send } = account("T2");
   send(keychain.authorizeKey(KEY, 0, START + 10n, true, [limit]));
-  const asKey = (step) =>
-    chain.transact((env) => {
-      const ctx = Context.unmetered(env);
-      setTransactionOrigin(ctx, OWNER);
-      setTransactionKey(ctx, KEY);
-      step(ctx, OWNER, pathUSD.address, 30n);
-    });
-  asKey(chargeFee);
+  asKey(chain, chargeFee, 30n);
   chain.time += 10n;
-  asKey(refundFee);
+  asKey(chain, refundFee, 30n);
   assert.equal(send(keychain.getRemainingLimit(OWNER, KEY, pathUSD)).value, 70n);
+});
+
+// As on a fork of a live chain, where a key may be older than the rules.
+it("goes on counting a limit that T2 stored, which has no maximum and may be 2^256-1", () => {
+  for (const amount of [100n, 2n ** 256n - 1n]) {
+    const [before, { chain, send }] = [account("T2"), account("T7")];
+    before.send(keychain.authorizeKey(KEY, 0, NEVER, true, [{ ...limit, amount }]));
+    chain.world = before.chain.world;
+    asKey(chain, chargeFee, 30n);
+    asKey(chain, refundFee, 10n);
+    const [left] = send(keychain.getRemainingLimitWithPeriod(OWNER, KEY, pathUSD)).value;
+    assert.equal(left, amount - 20n);
+  }
 });

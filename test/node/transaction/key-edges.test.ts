@@ -4,6 +4,8 @@ import { describe, it } from "node:test";
 import { Hex } from "ox";
 import { AuthorizationTempo } from "ox/tempo";
 
+import { keyHash, slotOf } from "../../conformance/toolkit/calls.ts";
+import { assemble } from "../../support/evm/bytecode.ts";
 import {
   alice,
   ALPHA_USD,
@@ -138,4 +140,14 @@ describe("the storage credit for spending a one-time limit to zero", () => {
       });
     }
   }
+
+  it("is not withheld from a contract that clears a slot of the same number", async () => {
+    const chain = rawChain("T7");
+    const slot = slotOf(1, keyHash(alice, key), ALPHA_USD);
+    await chain.rpc("hardhat_setCode", RECIPIENT, Hex.fromBytes(assemble(0, slot, "SSTORE")));
+    await chain.rpc("hardhat_setStorageAt", RECIPIENT, slot, Hex.padLeft("0x01"));
+    const limits = [{ token: ALPHA_USD, limit: LIMIT }];
+    assert.ok((await chain.send({ key, keyAuthorization: signGrant(alice, key, { limits }) })).ok);
+    assert.equal(Number(await chain.view(call(CREDITS, "balanceOf(address)", RECIPIENT))), 1);
+  });
 });
