@@ -1,11 +1,11 @@
 import { encodeFunctionData, erc20Abi, toHex } from "viem";
 
+import { ALPHA_USD } from "./addresses.ts";
 import { assemble, initCodeFor } from "./evm/bytecode.ts";
 import { devAccount, startNode } from "./node.ts";
 
-export const [PATH_USD, ALPHA_USD, BETA_USD, THETA_USD] = [0, 1, 2, 3].map(
-  (index) => `0x20c000000000000000000000000000000000000${index}`,
-);
+export * from "./addresses.ts";
+
 export const [ALICE, BOB, CAROL] = [0, 1, 2].map((i) => devAccount(i).address.toLowerCase());
 export const STRANGER = `0x${"5a".repeat(20)}`;
 export const GWEI = 10n ** 9n;

@@ -2,14 +2,13 @@ import { bytesToHex, createWalletClient, custom, getContract, parseAbi, publicAc
 
 import { createTempoClient } from "../../src/client/index.ts";
 import { createTempoNode } from "../../src/node/index.ts";
+import { ALPHA_USD } from "./addresses.ts";
 import { assemble } from "./evm/bytecode.ts";
+
+export { ALPHA_USD as ALPHA, BETA_USD as BETA, DEX, KEYCHAIN } from "./addresses.ts";
 
 export const merchant = "0x00000000000000000000000000000000000000a1";
 export const stranger = "0x00000000000000000000000000000000000000b2";
-export const ALPHA = "0x20c0000000000000000000000000000000000001";
-export const BETA = "0x20c0000000000000000000000000000000000002";
-export const KEYCHAIN = "0xaaaaaaaa00000000000000000000000000000000";
-export const DEX = "0xdec0000000000000000000000000000000000000";
 export const TRANSFER = "0xa9059cbb";
 export const APPROVE = "0x095ea7b3";
 export const DAY = 86_400;
@@ -76,4 +75,5 @@ export const daily = { token: "AlphaUSD", limit: "100", period: "1d" };
 export const toMerchant = { address: "alphausd", selector: "transfer", recipients: [merchant] };
 export const pay = async (tempo, key, amount = 1n, token = "AlphaUSD") =>
   (await tempo.getToken(token, { key })).write.transfer([merchant, amount]);
-export const received = async (tempo) => (await tempo.getToken(ALPHA)).read.balanceOf([merchant]);
+export const received = async (tempo) =>
+  (await tempo.getToken(ALPHA_USD)).read.balanceOf([merchant]);

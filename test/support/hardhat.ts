@@ -67,18 +67,14 @@ function spawnHardhat(project: string, args: string[], { env, input = "" }: RunO
 }
 
 /** Runs one command to its end. `output` is both streams, in order of arrival. */
-export async function runHardhat(project: string, args: string[], options: RunOptions = {}) {
+async function runHardhat(project: string, args: string[], options: RunOptions = {}) {
   const { child, text, closed } = spawnHardhat(project, args, options);
   await closed;
   return { status: child.exitCode, ...text };
 }
 
 /** Starts `hardhat node` on a free loopback port. */
-export async function startHardhatNode(
-  project: string,
-  args: string[] = [],
-  options: RunOptions = {},
-) {
+async function startHardhatNode(project: string, args: string[] = [], options: RunOptions = {}) {
   const listen = ["--hostname", "127.0.0.1", "--port", "0"];
   const { child, text, closed } = spawnHardhat(project, ["node", ...listen, ...args], options);
   const ended = closed.then(() => "ended");

@@ -1,15 +1,7 @@
 // A chain, tokens and short-hands for the tests of the fee manager, the DEX and channels.
 import assert from "node:assert/strict";
 
-import {
-  type Abi,
-  type Address,
-  decodeErrorResult,
-  hashTypedData,
-  keccak256,
-  parseEventLogs,
-  toHex,
-} from "viem";
+import { type Abi, type Address, decodeErrorResult, hashTypedData, parseEventLogs } from "viem";
 import { sign } from "viem/accounts";
 
 import { commonErrorsAbi } from "../../src/protocol/abis/common.ts";
@@ -21,6 +13,7 @@ import { tip20Abi } from "../../src/protocol/abis/tip20.ts";
 import { tip403RegistryAbi } from "../../src/protocol/abis/tip403-registry.ts";
 import * as at from "../../src/protocol/addresses.ts";
 import type { Hardfork } from "../../src/protocol/hardforks.ts";
+import { role } from "../conformance/toolkit/calls.ts";
 import { call, CHAIN_ID, eventOf, fixedKey, testChain, testKey } from "../evidence/support.ts";
 import type { Call, Receipt, Sender } from "../evidence/support.ts";
 
@@ -44,8 +37,6 @@ export const dexEvent = (receipt: Receipt, name: string) =>
 
 export const eventNames = ({ logs }: Receipt, abi: Abi) =>
   parseEventLogs({ abi, logs }).map(({ eventName }: any) => eventName);
-
-const role = (name: string) => keccak256(toHex(`${name}_ROLE`));
 
 /** A token that `admin` may mint and pause. Its address follows from `admin` and `salt`. */
 export async function createToken(

@@ -4,13 +4,11 @@ import { AbiEvent, AbiFunction, Hex } from "ox";
 
 import { DEVELOPMENT_KEYS } from "../../src/node/chain/development-keys.ts";
 import { createTempoNode } from "../../src/node/index.ts";
+import { PATH_USD } from "./addresses.ts";
 import { makeKey, signTempo } from "./signing.ts";
 
-export const PATH_USD = "0x20c0000000000000000000000000000000000000";
-export const ALPHA_USD = "0x20c0000000000000000000000000000000000001";
-export const BETA_USD = "0x20c0000000000000000000000000000000000002";
-export const KEYCHAIN = "0xaaaaaaaa00000000000000000000000000000000";
-export const FEE_MANAGER = "0xfeec000000000000000000000000000000000000";
+export * from "./addresses.ts";
+
 export const RECIPIENT = "0x00000000000000000000000000000000000000ff";
 export const EXPIRING = 2n ** 256n - 1n;
 

@@ -20,7 +20,6 @@ export const commonErrors = errorsOf(commonErrorsAbi);
 
 const PANICS = {
   UnderOverflow: [0x11n, "a number left the range of its type"],
-  EnumConversionError: [0x21n, "a value is not in its enum"],
   ArrayOutOfBounds: [0x32n, "an index is past the end of its array"],
 } as const;
 

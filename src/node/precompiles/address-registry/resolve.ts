@@ -1,4 +1,4 @@
-// TIP-1022: tokens sent to a virtual address are credited to the master whose id it begins with.
+// TIP-1022: a virtual address holds nothing. It begins with the id of the master that gets its tokens.
 import { eventsOf } from "../../../protocol/abi/events.ts";
 import { errorsOf } from "../../../protocol/abi/revert.ts";
 import { addressRegistryAbi } from "../../../protocol/abis/address-registry.ts";
