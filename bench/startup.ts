@@ -13,15 +13,14 @@ import {
   time,
 } from "./support/report.ts";
 
-const ROUNDS = 7;
+const ROUNDS = 5;
 
-const config = (plugin: string) => `
+const config = (...plugins: string[]) => `
 import { fileURLToPath } from "node:url";
-import hardhatMocha from "@nomicfoundation/hardhat-mocha";
-import plugin from "${plugin}";
+${plugins.map((name, index) => `import plugin${index} from "${name}";`).join("\n")}
 
 export default {
-  plugins: [plugin, hardhatMocha],
+  plugins: [${plugins.map((_, index) => `plugin${index}`).join(", ")}],
   solidity: { version: "0.8.39", path: fileURLToPath(import.meta.resolve("solc/soljson.js")) },
 };`;
 
@@ -39,6 +38,7 @@ const FILES = {
     new URL("contracts/Workloads.sol", import.meta.url),
     "utf8",
   ),
+  "scripts/empty.ts": "",
   "test/request.ts": test(`
   expect(await connection.provider.request({ method: "eth_blockNumber" })).to.equal("0x0");`),
   "test/contract.ts": test(`
@@ -56,9 +56,12 @@ const FILES = {
   console.log("took", performance.now() - start);`),
 };
 
-// The plugin brings hardhat-viem, so the project without it has that one.
-const [plain, tempo] = ["@nomicfoundation/hardhat-viem", "hardhat-tempo"].map((plugin) =>
-  createProject(undefined, { ...FILES, "hardhat.config.ts": config(plugin) }),
+const [bare, withViem, tempo] = [[], ["@nomicfoundation/hardhat-viem"], ["hardhat-tempo"]].map(
+  (plugins) =>
+    createProject(undefined, {
+      ...FILES,
+      "hardhat.config.ts": config(...plugins, "@nomicfoundation/hardhat-mocha"),
+    }),
 );
 
 async function run(project, args: string[]): Promise<string> {
@@ -67,15 +70,16 @@ async function run(project, args: string[]): Promise<string> {
   return output;
 }
 
-const testing = (file: string) => ["test", "mocha", `test/${file}.ts`];
+// Loading the compiler from npm would add the same second to both sides, and flatter the ratio.
+const testing = (file: string) => ["test", "mocha", "--no-compile", `test/${file}.ts`];
 const timed = (project, args: string[]) => () => time(() => run(project, args));
 const secondCreate = (project) => async () =>
   Number(/took (\S+)/.exec(await run(project, testing("again")))[1]);
 
 /** The milliseconds of each side, round by round, after one run that fills the caches. */
-async function alternate(...sides: (() => Promise<number>)[]): Promise<number[][]> {
+async function alternate(rounds: number, ...sides: (() => Promise<number>)[]): Promise<number[][]> {
   const millis = sides.map(() => []);
-  for (let round = 0; round <= ROUNDS; round++) {
+  for (let round = 0; round <= rounds; round++) {
     for (const [position, side] of sides.entries()) millis[position].push(await side());
   }
   return millis.map((side) => side.slice(1));
@@ -88,39 +92,41 @@ const row = (name: string, sides: number[][], result: string, target: string) =>
   target,
 ];
 
-async function oneTest(name: string, file: string, plainFile = file): Promise<string[]> {
-  const sides = await alternate(timed(plain, testing(plainFile)), timed(tempo, testing(file)));
+async function oneTest(name: string, file: string, plain, plainFile = file): Promise<string[]> {
+  const sides = await alternate(ROUNDS, timed(plain, testing(plainFile)), timed(tempo, testing(file)));
   const ratio = medianRatio(sides[1], sides[0]);
   return row(name, sides, `× ${formatRatio(ratio)}`, formatTarget("× 1.5", ratio <= 1.5));
 }
 
 async function noConnection(): Promise<string[]> {
-  const sides = await alternate(timed(plain, ["build"]), timed(tempo, ["build"]));
+  const command = ["run", "--no-compile", "scripts/empty.ts"];
+  // More rounds, since the difference is about as large as the noise.
+  const sides = await alternate(4 * ROUNDS, timed(bare, command), timed(tempo, command));
   const added = median(sides[1].map((millis, round) => millis - sides[0][round]));
   const target = formatTarget("+ 30 ms", added < 30);
-  return row("`hardhat build`, nothing to compile", sides, `+ ${Math.round(added)} ms`, target);
+  return row("A script that opens no connection", sides, `+ ${Math.round(added)} ms`, target);
 }
 
 async function secondConnection(): Promise<string[]> {
-  const sides = await alternate(secondCreate(plain), secondCreate(tempo));
+  const sides = await alternate(ROUNDS, secondCreate(bare), secondCreate(tempo));
   const millis = median(sides[1]);
   const target = formatTarget("10 ms", millis < 10);
   return row("A second `network.create()` and a request", sides, formatMillis(millis), target);
 }
 
 try {
+  for (const project of [bare, withViem, tempo]) await run(project, ["build"]);
   printTable(
     "Start-up",
     ["Command", "Without the plugin", "With it", "Result", "At most"],
     [
-      await oneTest("One test: a request", "request"),
-      await oneTest("One test: deploy, write, read", "contract"),
-      await oneTest("One test: an access key, against the row above", "key", "contract"),
+      await oneTest("One test: a request", "request", bare),
+      await oneTest("One test: a contract, with viem", "contract", withViem),
+      await oneTest("One test: an access key, against the contract test", "key", withViem, "contract"),
       await noConnection(),
       await secondConnection(),
     ],
   );
 } finally {
-  plain.remove();
-  tempo.remove();
+  for (const project of [bare, withViem, tempo]) project.remove();
 }
