@@ -93,7 +93,11 @@ const row = (name: string, sides: number[][], result: string, target: string) =>
 ];
 
 async function oneTest(name: string, file: string, plain, plainFile = file): Promise<string[]> {
-  const sides = await alternate(ROUNDS, timed(plain, testing(plainFile)), timed(tempo, testing(file)));
+  const sides = await alternate(
+    ROUNDS,
+    timed(plain, testing(plainFile)),
+    timed(tempo, testing(file)),
+  );
   const ratio = medianRatio(sides[1], sides[0]);
   return row(name, sides, `× ${formatRatio(ratio)}`, formatTarget("× 1.5", ratio <= 1.5));
 }
@@ -122,7 +126,12 @@ try {
     [
       await oneTest("One test: a request", "request", bare),
       await oneTest("One test: a contract, with viem", "contract", withViem),
-      await oneTest("One test: an access key, against the contract test", "key", withViem, "contract"),
+      await oneTest(
+        "One test: an access key, against the contract test",
+        "key",
+        withViem,
+        "contract",
+      ),
       await noConnection(),
       await secondConnection(),
     ],

@@ -57,7 +57,7 @@ export function recordFrames(maxSteps?: number): Recording {
   };
   if (maxSteps !== undefined) {
     let steps = 0;
-    observer.step = ({ pc }) => {
+    observer.visit = (pc) => {
       if (++steps > maxSteps) throw new TooManySteps();
       open.pcs.push(pc);
     };

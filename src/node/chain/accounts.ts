@@ -1,7 +1,11 @@
 import { type Address, type Hex, hexToBytes } from "../../protocol/bytes.ts";
+import { memoize } from "../../protocol/memoize.ts";
 import { privateKeyAddress } from "../../protocol/signatures/secp256k1.ts";
 import type { Impersonation } from "../transaction/types.ts";
 import { invalidInput } from "./errors.ts";
+
+/** Every chain of a test suite has the same accounts, and deriving them is most of its start. */
+const addressOf = memoize((privateKey: Hex) => privateKeyAddress(hexToBytes(privateKey)));
 
 /** The accounts that the node can send for: those whose keys it has, and impersonated ones. */
 export class Accounts implements Impersonation {
@@ -10,8 +14,7 @@ export class Accounts implements Impersonation {
   readonly #impersonated = new Set<string>();
 
   constructor(privateKeys: readonly Hex[]) {
-    for (const key of privateKeys.map(hexToBytes))
-      this.#privateKeys.set(privateKeyAddress(key), key);
+    for (const key of privateKeys) this.#privateKeys.set(addressOf(key), hexToBytes(key));
     this.addresses = [...this.#privateKeys.keys()];
   }
 

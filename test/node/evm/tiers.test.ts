@@ -69,6 +69,23 @@ describe("the compiled tier agrees with the stock interpreter", () => {
     assert.deepEqual([...unseen], []);
   });
 
+  it("on the instructions that it visits, one at a time", async () => {
+    for (const seed of seeds(RUNS / 2)) {
+      const { state, data, dice } = randomWorld(seed);
+      const visit = async (tier, gas) => {
+        const pcs = [];
+        const options = { observer: { visit: (pc) => pcs.push(pc) } };
+        const { halt: _, ...result } = await outcome(state, { data, gas, tier, options });
+        return { ...result, pcs };
+      };
+      const expected = await visit(TIERS.reference, 3_000_000);
+      assert.ok(expected.pcs.length > 0);
+      assert.deepEqual(await visit(TIERS.traces, 3_000_000), expected, `seed ${seed}`);
+      const short = dice.below(3_000_000 - expected.gasLeft);
+      assert.deepEqual(await visit(TIERS.traces, short), await visit(TIERS.reference, short));
+    }
+  });
+
   it("when gas runs out at each instruction in turn", async () => {
     for (const seed of seeds(1 + RUNS / 500)) {
       const { state, data } = randomWorld(seed);

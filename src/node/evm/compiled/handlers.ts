@@ -83,6 +83,22 @@ export function generateDispatcher(): WasmFunction {
     });
     next.set(fn.callSlot(slot.value, pc.value));
   });
-  stop(i64.select(i64.ltSigned(register("gas"), 0n), exitCode("outOfGas"), next.value));
+  stop(unlessOutOfGas(next.value));
   return fn;
+}
+
+/** Runs the handler of the one instruction at the `pc` register. */
+export function generateStepper(): WasmFunction {
+  const fn = new WasmFunction({ params: 0, results: 0 });
+  const pc = fn.let(register("pc"));
+  const next = fn.callSlot(handlerSlot(pc), pc);
+  const hasExited = fn.let(i64.ltSigned(next, 0n));
+  fn.emit(setRegister("pc", i64.select(hasExited, pc, next)));
+  fn.emit(setRegister("exit", unlessOutOfGas(i64.select(hasExited, next, exitCode("stepped")))));
+  fn.return();
+  return fn;
+}
+
+function unlessOutOfGas(exit: Expr): Expr {
+  return i64.select(i64.ltSigned(register("gas"), 0n), exitCode("outOfGas"), exit);
 }

@@ -140,6 +140,7 @@ class CompiledFrame extends Frame {
     this.#takeOverMachine();
     for (;;) {
       const exit = this.#runMachine();
+      if (exit === Exit.stepped) continue;
       if (exit === Exit.hot) {
         this.#machine.compile(this.#program, this.#pc);
         this.#takeOverMachine();
@@ -179,7 +180,10 @@ class CompiledFrame extends Frame {
     before.setInt32(Register.pc, this.#pc, true);
     before.setInt32(Register.stackTop, this.#stackTop, true);
     before.setInt32(Register.memorySize, this.memorySize, true);
-    this.#machine.run();
+    const { observer } = this.host.options;
+    observer?.visit?.(this.#pc);
+    if (observer?.visit === undefined) this.#machine.run();
+    else this.#machine.step();
     const { view } = this.#machine;
     this.gasLeft = readNumber(view, Register.gas);
     this.#pc = view.getInt32(Register.pc, true);

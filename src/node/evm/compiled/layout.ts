@@ -47,6 +47,8 @@ export const Exit = {
   invalidJump: -4,
   stackUnderflow: -5,
   stackOverflow: -6,
+  /** A single instruction was asked for and has run. The next is at pc. */
+  stepped: -7,
 } as const;
 
 export function exitCode(name: keyof typeof Exit): Expr {

@@ -1,7 +1,7 @@
 import type { Hex } from "../../../protocol/bytes.ts";
 import { LimitExceeded } from "../../state/limit-exceeded.ts";
 import { INVALID, OPCODE_BYTES } from "../opcodes.ts";
-import { generateDispatcher, generateHandler, step } from "./handlers.ts";
+import { generateDispatcher, generateHandler, generateStepper, step } from "./handlers.ts";
 import * as layout from "./layout.ts";
 import { FIRST_HANDLER, FIRST_TRACE, PROGRAMS_END, PROGRAMS_START, Site } from "./layout.ts";
 import { Program } from "./program.ts";
@@ -39,6 +39,7 @@ export class Machine {
   readonly #table = createTable(layout.TABLE_SIZE);
   readonly #imports: Imports;
   readonly #dispatch: WasmExport;
+  readonly #step: WasmExport;
   readonly #programs = new Map<Hex, Program>();
   #programsEnd = PROGRAMS_START;
   #nextTrace = FIRST_TRACE;
@@ -54,11 +55,15 @@ export class Machine {
     });
     const handlers = OPCODE_BYTES.map(generateHandler);
     const shared = { memory: this.#memory, table: this.#table, functions: [] };
-    const exported = instantiate([...routines, ...handlers, generateDispatcher()], shared);
+    const exported = instantiate(
+      [...routines, ...handlers, generateDispatcher(), generateStepper()],
+      shared,
+    );
 
     const functions = ROUTINES.map(([signature], index) => ({ signature, value: exported(index) }));
     this.#imports = { memory: this.#memory, functions };
     this.#dispatch = exported(routines.length + handlers.length);
+    this.#step = exported(routines.length + handlers.length + 1);
     for (let byte = 0; byte < 256; byte++) {
       const handler = OPCODE_BYTES.indexOf(OPCODE_BYTES.includes(byte) ? byte : INVALID);
       this.#table.set(FIRST_HANDLER + byte, exported(routines.length + handler));
@@ -85,6 +90,12 @@ export class Machine {
   /** Runs the frame that the registers describe, until it exits. */
   run(): void {
     this.#dispatch();
+    this.#refreshViews();
+  }
+
+  /** The same for one instruction. */
+  step(): void {
+    this.#step();
     this.#refreshViews();
   }
 

@@ -43,8 +43,11 @@ export async function referenceInterpreter(): Promise<Interpreter> {
   );
   const plain = await createStockEvm({ customOpcodes });
   const stepping = await createStockEvm({ customOpcodes: withStepHook(plain, customOpcodes) });
-  return (host, info) =>
-    new ReferenceFrame(host, info, host.options.observer?.step === undefined ? plain : stepping);
+  return (host, info) => {
+    const { observer } = host.options;
+    const isStepping = observer?.step !== undefined || observer?.visit !== undefined;
+    return new ReferenceFrame(host, info, isStepping ? stepping : plain);
+  };
 }
 
 function toCustomOpcode(opcode: number, instruction: Instruction): CustomOpcode {
@@ -120,6 +123,7 @@ class ReferenceFrame extends Frame {
 
   reportStep(state: RunState): void {
     this.#stockState = state;
+    this.host.options.observer?.visit?.(state.programCounter);
     this.host.options.observer?.step?.({
       pc: state.programCounter,
       opcode: this.info.code[state.programCounter] ?? 0,
