@@ -44,7 +44,8 @@ const FILES = {
   "test/contract.ts": test(`
   const workloads = await connection.viem.deployContract("Workloads");
   await workloads.write.store([1n]);
-  expect(await workloads.read.calls([3n])).to.equal(3n);`),
+  expect(await workloads.read.calls([3n])).to.equal(3n);
+  expect(await workloads.read.sort([2n ** 200n]).catch(String)).to.contain("reverted");`),
   "test/key.ts": test(`
   const key = await connection.keychain.authorize({ limits: [{ token: "AlphaUSD", limit: "10" }] });
   const token = await connection.tempo.getToken("AlphaUSD", { key });
@@ -125,13 +126,8 @@ try {
     ["Command", "Without the plugin", "With it", "Result", "At most"],
     [
       await oneTest("One test: a request", "request", bare),
-      await oneTest("One test: a contract, with viem", "contract", withViem),
-      await oneTest(
-        "One test: an access key, against the contract test",
-        "key",
-        withViem,
-        "contract",
-      ),
+      await oneTest("One test: deploy, write, read and revert, with viem", "contract", withViem),
+      await oneTest("One test: an access key, against the row above", "key", withViem, "contract"),
       await noConnection(),
       await secondConnection(),
     ],

@@ -2,6 +2,7 @@ import type { AbiParameter } from "abitype";
 
 import type { Hex } from "../bytes.ts";
 import { keccakText } from "../keccak.ts";
+import { remembered } from "../memoize.ts";
 
 /** An ABI type, parsed once so that coding need not read type names. */
 export type Shape = { name: string; dynamic: boolean; headSize: number } & (
@@ -67,9 +68,11 @@ export function signatureOf(item: NamedItem): string {
   return item.name + typeList(item.inputs);
 }
 
+const selectors = new WeakMap<NamedItem, Hex>();
+
 /** The four bytes that name a function or an error. */
 export function selectorOf(item: NamedItem): Hex {
-  return hashSignature(signatureOf(item));
+  return remembered(selectors, item, () => hashSignature(signatureOf(item)));
 }
 
 /** The same from a signature such as `transfer(address,uint256)`. */
