@@ -1,4 +1,6 @@
 import { AssertionError, use } from "chai";
+import type { Hash } from "viem";
+import { collectSends } from "./connection/router.ts";
 import { isRecord } from "./errors.ts";
 import type { Settled, Verdict } from "./matchers/subject.ts";
 import type { TempoMatchers } from "./types/matchers.ts";
@@ -61,8 +63,19 @@ const MATCHERS: readonly [name: keyof TempoMatchers, twin: keyof TempoMatchers, 
 type Method = (this: Chai.AssertionStatic, ...args: unknown[]) => unknown;
 
 async function settle(subject: unknown): Promise<Settled> {
+  if (typeof subject !== "function") return settlePromise(subject);
+  const sent: Hash[] = [];
   try {
-    return { value: await (typeof subject === "function" ? subject() : subject) };
+    return { value: await collectSends(sent, () => subject()), sent };
+  } catch (error) {
+    return { error };
+  }
+}
+
+async function settlePromise(subject: unknown): Promise<Settled> {
+  const isPromise = isRecord(subject) && typeof subject.then === "function";
+  try {
+    return { value: await subject, sent: [], isBare: !isPromise };
   } catch (error) {
     return { error };
   }

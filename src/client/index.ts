@@ -37,7 +37,9 @@ const sessions = new WeakMap<Keychain, Session>();
  * const key = await keychain.authorize({ limits: [{ token: "AlphaUSD", limit: "100" }] });
  */
 export function createTempoClient(options: TempoClientOptions): TempoClient {
-  const session = new Session(options);
+  const session: Session = new Session(options, async (...args) =>
+    (await import("./keychain/keyed-call.ts")).restoreKey(session, ...args),
+  );
 
   /** A function of a module that is imported on the first call, bound to the session. */
   const lazy =

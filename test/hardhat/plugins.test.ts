@@ -43,6 +43,21 @@ const counterModule = buildModule("Deploy", (m) => {
 const keyForAdding = (keychain, address) =>
   keychain.authorize({ type: "p256", scopes: [{ address, selector: "add" }] });
 
+describe("a contract with a key's wallet", () => {
+  it("simulates under the key", async () => {
+    const { keychain, viem } = await hre.network.create();
+    const { address } = await viem.deployContract("Counter");
+    const key = await keychain.authorize({ scopes: [] });
+    const counter = await viem.getContractAt("Counter", address, {
+      client: { wallet: key.client },
+    });
+    await expect(counter.simulate.add([1n])).toBeCallNotAllowed({ address, selector: "add" });
+    await keychain.setScopes(key, [{ address, selector: "add" }]);
+    await counter.write.add((await counter.simulate.add([1n])).request.args);
+    assert.equal((await counter.getEvents.Added({}, { fromBlock: 0n })).length, 1);
+  });
+});
+
 describe("console.log", () => {
   const SAMPLES = {
     uint256: 2n ** 255n + 1n,

@@ -1,17 +1,20 @@
 import { randomInt } from "node:crypto";
 import { maxUint256, type Account, type Address, type Chain, type LocalAccount } from "viem";
+import type { Account as TempoAccount } from "viem/tempo";
 import { tempoLocalnet } from "viem/tempo/chains";
 import type { KeyAuthorization } from "ox/tempo";
+import { isRecord } from "../errors.ts";
 import type { TempoChain } from "../types/tempo.ts";
 import { anvilGasLimit, type GasRequest } from "./anvil-gas.ts";
 import { chainTime, nodeInfo, type NodeInfo } from "./node-info.ts";
 import type { Queue } from "./queue.ts";
-import { oncePerSession, type Session } from "./session.ts";
+import { callingKeys, oncePerSession, type Session } from "./session.ts";
 
 /** What an access key adds to each transaction that does not say otherwise. */
 export interface KeyDefaults {
   sponsor: LocalAccount | undefined;
-  feeToken: () => Promise<Address | undefined>;
+  /** A sponsored transaction gets only a token that the user named. */
+  feeToken: (isSponsored?: boolean) => Promise<Address | undefined>;
   /** The key's inline grant, for as long as it is not on chain. */
   pendingGrant: () => Promise<KeyAuthorization.Signed | undefined>;
   /** For a key with an inline grant, which two transactions at once must not both carry. */
@@ -28,6 +31,7 @@ interface TempoRequest extends GasRequest {
   feePayer?: unknown;
   feeToken?: unknown;
   gas?: bigint | undefined;
+  keyId?: unknown;
   nonce?: number | undefined;
   nonceKey?: unknown;
   parameters?: readonly string[] | undefined;
@@ -36,6 +40,23 @@ interface TempoRequest extends GasRequest {
 }
 
 const [viemPrepare, phases] = tempoLocalnet.prepareTransactionRequest;
+
+const { transactionRequest } = tempoLocalnet.formatters;
+
+/** viem leaves the key out of a call, which would then run as the owner. The router puts it back. */
+const formatRequest: typeof transactionRequest.format = (request, action) => {
+  const formatted = transactionRequest.format(request, action);
+  const { account, to, calls, keyId } = request as TempoRequest;
+  // A call of mere bytecode is how libraries bundle reads.
+  if (action === "call" && isAccessKey(account) && !keyId && (to || calls?.[0]?.to)) {
+    callingKeys.set(formatted, account);
+  }
+  return formatted;
+};
+
+function isAccessKey(account: unknown): account is TempoAccount.AccessKeyAccount {
+  return isRecord(account) && account.source === "accessKey";
+}
 
 /** viem's Tempo chain, made to follow this node's clock and hardfork. */
 export const chainOf = oncePerSession(async (session): Promise<TempoChain> => {
@@ -52,6 +73,10 @@ export const chainOf = oncePerSession(async (session): Promise<TempoChain> => {
     id: node.chainId,
     hardfork: node.hardfork.toLowerCase(),
     rpcUrls: { default: { http: [] } },
+    formatters: {
+      ...base.formatters,
+      transactionRequest: { ...transactionRequest, format: formatRequest },
+    },
     prepareTransactionRequest: [prepare, phases],
   };
 });
@@ -73,7 +98,7 @@ async function complete(
 
   if (request.nonceKey === maxUint256) await stampExpiringNonce(session, node, given, request);
   if (defaults !== undefined) {
-    const feeToken = request.feeToken ?? (await defaults.feeToken());
+    const feeToken = request.feeToken ?? (await defaults.feeToken(!!feePayer));
     if (feeToken !== undefined) request.feeToken = feeToken;
     const grant = request.keyAuthorization ?? (await defaults.pendingGrant());
     if (grant !== undefined) request.keyAuthorization = grant;

@@ -75,7 +75,7 @@ export async function walletClientFor<account extends Account>(
   account: account,
 ): Promise<TempoWalletClient<account>> {
   const { tempoActions } = await import("viem/tempo");
-  const client: TempoWalletClient = (await signingClientFor(session, account))
+  const client = (await signingClientFor(session, account))
     .extend(publicActions)
     .extend(tempoActions());
   return client as unknown as TempoWalletClient<account>;

@@ -1,40 +1,32 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Hash } from "viem";
-import { causesOf, isRecord } from "../errors.ts";
-import type { Route, RpcRequest, Session } from "./session.ts";
-
-export const SEND_METHODS = new Set([
-  "eth_sendTransaction",
-  "eth_sendTransactionSync",
-  "eth_sendRawTransaction",
-  "eth_sendRawTransactionSync",
-]);
+import { isHex, lowerCase, wordToHex } from "../../protocol/bytes.ts";
+import { placeholderSignature } from "../../protocol/impersonation.ts";
+import { failedRequests, noteSender, SEND_METHODS } from "../../protocol/traffic.ts";
+import { isRecord } from "../errors.ts";
+import { callingKeys, type Route, type RpcRequest, type Session } from "./session.ts";
 
 /** The routes opened on the way to the running code, outermost first. */
-const enclosingRoutes = new AsyncLocalStorage<Route[]>();
-const failedRequests = new WeakMap<object, FailedRequest>();
-/** Sessions that have sent a transaction, the latest sender last. */
-const senders = new Set<WeakRef<Session>>();
-const senderRefs = new WeakMap<Session, WeakRef<Session>>();
-
-export interface FailedRequest {
-  session: Session;
-  request: RpcRequest;
-}
+const enclosingRoutes = new AsyncLocalStorage<{ session: Session; route: Route }[]>();
+/** Collects the transactions that the running code sends. */
+const enclosingSends = new AsyncLocalStorage<Hash[]>();
 
 /** The way of every request that the connection's users make. */
 export async function routeRequest(session: Session, request: RpcRequest): Promise<unknown> {
   const toNode = async (final: RpcRequest): Promise<unknown> => {
-    if (final.method.startsWith("eth_sendTransaction")) await admitSponsor(session, final);
-    return requestDirectly(session, final);
+    const isUnsigned = final.method.startsWith("eth_sendTransaction");
+    return requestDirectly(session, isUnsigned ? await withSponsor(session, final) : final);
   };
   const answer = activeRoutes(session).reduce<typeof toNode>(
     (next, route) => (passed) => route(passed, next),
     toNode,
   );
-  const result = await answer(request);
-  if (session.watchers.size > 0 && SEND_METHODS.has(request.method)) {
+  const [first]: unknown[] = Array.isArray(request.params) ? request.params : [];
+  const key = isRecord(first) ? callingKeys.get(first) : undefined;
+  const result = await (key ? session.callAsKey(key, request, answer) : answer(request));
+  if (SEND_METHODS.has(request.method)) {
     const hash = (isRecord(result) ? result.transactionHash : result) as Hash;
+    enclosingSends.getStore()?.push(hash);
     await Promise.all([...session.watchers].map((watcher) => watcher(hash)));
   }
   return result;
@@ -44,23 +36,35 @@ export async function routeRequest(session: Session, request: RpcRequest): Promi
  * When the node signs for the sender, viem does not ask a sponsor's own account to sign. Having that
  * account is consent enough for a local chain to stand in for it.
  */
-async function admitSponsor(session: Session, { params }: RpcRequest): Promise<void> {
-  const [transaction]: unknown[] = Array.isArray(params) ? params : [];
-  const sponsor = isRecord(transaction) ? transaction.feePayer : undefined;
-  if (!isRecord(sponsor) || sponsor.type !== "local") return;
-  const { probeNode } = await import("./node-info.ts");
-  if ((await probeNode(session))?.kind !== "local") return;
-  await session.rpc("hardhat_impersonateAccount", sponsor.address);
+async function withSponsor(session: Session, request: RpcRequest): Promise<RpcRequest> {
+  const [transaction, ...rest]: unknown[] = Array.isArray(request.params) ? request.params : [];
+  if (!isRecord(transaction) || transaction.feePayerSignature) return request;
+  const sponsor = transaction.feePayer;
+  if (!isRecord(sponsor) || sponsor.type !== "local" || !isHex(sponsor.address, 20)) return request;
+  const { nodeAccounts, probeNode } = await import("./node-info.ts");
+  if ((await probeNode(session))?.kind !== "local") return request;
+  const address = lowerCase(sponsor.address);
+  if ((await nodeAccounts(session)).includes(address)) return request;
+  await session.rpc("tempo_allowPlaceholder", address);
+  const { r, s } = placeholderSignature(address);
+  const feePayerSignature = { r: wordToHex(r), s: wordToHex(s), yParity: "0x0" };
+  return { method: request.method, params: [{ ...transaction, feePayerSignature }, ...rest] };
+}
+
+/** Runs `fn`, and adds the hash of each transaction that it sends to `sent`. */
+export function collectSends<Result>(sent: Hash[], fn: () => Result): Result {
+  return enclosingSends.run(sent, fn);
 }
 
 /** Skips the routes, but still notes what matchers need: who sent last, and which request failed. */
 export async function requestDirectly(session: Session, request: RpcRequest): Promise<unknown> {
-  if (SEND_METHODS.has(request.method)) noteSender(session);
   try {
-    return await session.options.provider.request(request);
+    return await session.request(request);
   } catch (error) {
-    if (isRecord(error)) failedRequests.set(error, { session, request });
+    if (isRecord(error)) failedRequests.set(error, { endpoint: session, request });
     throw error;
+  } finally {
+    if (SEND_METHODS.has(request.method)) noteSender(session);
   }
 }
 
@@ -72,37 +76,21 @@ export async function withRoute<Result>(
 ): Promise<Awaited<Result>> {
   session.routes.push(route);
   try {
-    return await enclosingRoutes.run([...(enclosingRoutes.getStore() ?? []), route], fn);
+    return await enclosingRoutes.run(
+      [...(enclosingRoutes.getStore() ?? []), { session, route }],
+      fn,
+    );
   } finally {
     session.routes.splice(session.routes.indexOf(route), 1);
   }
 }
 
 /**
- * The asynchronous context keeps concurrent routes apart. A request that has lost its context, say
- * in a job queue, takes every open route: slipping through to the owner's own key would be worse.
+ * The asynchronous context keeps concurrent routes apart, and holds for a send that `fn` did not
+ * await. A request that has lost its context, say in a job queue, takes every open route: slipping
+ * through to the owner's own key would be worse.
  */
 function activeRoutes(session: Session): Route[] {
-  if (session.routes.length === 0) return [];
-  const enclosing = enclosingRoutes.getStore()?.filter((route) => session.routes.includes(route));
-  return enclosing?.length ? enclosing : session.routes;
-}
-
-export function failedRequestOf(error: unknown): FailedRequest | undefined {
-  return causesOf(error)
-    .map((cause) => failedRequests.get(cause))
-    .findLast((failed) => failed !== undefined);
-}
-
-function noteSender(session: Session): void {
-  const ref = senderRefs.get(session) ?? new WeakRef(session);
-  senderRefs.set(session, ref);
-  senders.delete(ref);
-  senders.add(ref);
-}
-
-/** The sessions that a bare transaction hash may belong to, likeliest first. */
-export function recentSenders(): Session[] {
-  for (const ref of senders) if (ref.deref() === undefined) senders.delete(ref);
-  return [...senders].flatMap((ref) => ref.deref() ?? []).reverse();
+  const enclosing = enclosingRoutes.getStore()?.filter((each) => each.session === session);
+  return enclosing?.length ? enclosing.map(({ route }) => route) : session.routes;
 }

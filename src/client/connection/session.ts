@@ -1,15 +1,11 @@
 import type { Abi, Address, Hash, Hex, LocalAccount } from "viem";
+import type { Account } from "viem/tempo";
 import type { Hardfork } from "../../protocol/hardforks.ts";
+import type { Endpoint, Request } from "../../protocol/traffic.ts";
 import type { ScanProgress } from "../types/reports.ts";
 
-export interface RpcRequest {
-  readonly method: string;
-  readonly params?: readonly unknown[] | object | undefined;
-}
-
-export interface Provider {
-  request(request: RpcRequest): Promise<unknown>;
-}
+export type RpcRequest = Request;
+export type Provider = Endpoint;
 
 /** The part of a compiled contract that tells which functions an address has. */
 export interface ContractArtifact {
@@ -36,9 +32,16 @@ export interface TempoClientOptions {
 /** Answers a request in the node's place, or passes it to `next`. */
 export type Route = (request: RpcRequest, next: Provider["request"]) => Promise<unknown>;
 
+/** Answers an `eth_call` that viem made for an access key's account. */
+type KeyedCall = (
+  account: Account.AccessKeyAccount,
+  ...route: Parameters<Route>
+) => Promise<unknown>;
+
 /** What the helpers of one connection share. */
 export class Session {
   readonly options: TempoClientOptions;
+  readonly callAsKey: KeyedCall;
   hardfork: Hardfork | undefined;
   /** The routes of the `keychain.as` calls that are running. */
   readonly routes: Route[] = [];
@@ -47,14 +50,19 @@ export class Session {
   /** Accounts that the user handed over, so that their address is enough from then on. */
   readonly signers = new Map<Address, LocalAccount>();
 
-  constructor(options: TempoClientOptions) {
+  constructor(options: TempoClientOptions, callAsKey: KeyedCall) {
+    this.callAsKey = callAsKey;
     this.options = options;
     this.hardfork = options.hardfork;
   }
 
+  request(request: RpcRequest): Promise<unknown> {
+    return this.options.provider.request(request);
+  }
+
   /** Asks the node itself, past `keychain.as` and `keychain.suggest`. */
   rpc<Result = unknown>(method: string, ...params: unknown[]): Promise<Result> {
-    return this.options.provider.request({ method, params }) as Promise<Result>;
+    return this.request({ method, params }) as Promise<Result>;
   }
 }
 
@@ -73,6 +81,9 @@ export function oncePerSession<Value>(
     return value;
   };
 }
+
+/** The access key of each `eth_call` request that viem has formatted for one. */
+export const callingKeys = new WeakMap<object, Account.AccessKeyAccount>();
 
 /** Where each `AccessKey` and token contract came from, which tells a matcher the chain to ask. */
 export const origins = new WeakMap<object, Session>();

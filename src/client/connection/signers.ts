@@ -2,11 +2,11 @@ import { zeroAddress, type Address, type LocalAccount } from "viem";
 import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
 import { readContract } from "viem/actions";
 import { feeManagerAbi } from "../../protocol/abis/fee-manager.ts";
-import { tip20Abi } from "../../protocol/abis/tip20.ts";
 import { FEE_MANAGER, PATH_USD } from "../../protocol/addresses.ts";
 import { lowerCase } from "../../protocol/bytes.ts";
 import { InputError, isRecord, TempoClientError } from "../errors.ts";
 import { parseAddress } from "../values/address.ts";
+import { balanceOf } from "../values/token.ts";
 import { readerOf } from "./clients.ts";
 import { nodeAccounts, nodeInfo } from "./node-info.ts";
 import { oncePerSession, type Session } from "./session.ts";
@@ -26,7 +26,11 @@ export async function resolveAccount(
   if (account?.source === "accessKey") {
     throw new InputError(field, "expected an account, but this is an access key.");
   }
-  const address = parseAddress(input, field);
+  const address = parseAddress(
+    input,
+    field,
+    `, an account${field === "sponsor" ? " or true" : " or a wallet client"}`,
+  );
   if (account !== undefined) session.signers.set(address, account);
   return address;
 }
@@ -51,7 +55,10 @@ export async function knownSigner(
   return session.signers.get(address) ?? (await configuredSigners(session)).get(address);
 }
 
-/** Something that signs for the address. A local chain impersonates what we have no key for. */
+/**
+ * Something that signs for the address. Where we have no key, a local chain takes a placeholder. The
+ * account is not impersonated, so the user's own `eth_sendTransaction` from it still fails.
+ */
 export async function signerFor(
   session: Session,
   address: Address,
@@ -65,7 +72,7 @@ export async function signerFor(
     );
   }
   const { impersonatedAccount } = await import("./accounts.ts");
-  await session.rpc("hardhat_impersonateAccount", address);
+  await session.rpc("tempo_allowPlaceholder", address);
   return impersonatedAccount(address);
 }
 
@@ -99,17 +106,11 @@ export async function resolveSponsor(
 
 /** Searches from the end, since tests give their parts to the first accounts. */
 async function fundedAccount(session: Session, except: Address): Promise<Address> {
-  const reader = await readerOf(session);
   const isLocal = (await nodeInfo(session)).kind === "local";
   for (const account of (await nodeAccounts(session)).reverse()) {
     if (account === except || !(isLocal || (await knownSigner(session, account)))) continue;
-    const balance = await readContract(reader, {
-      address: (await preferredFeeToken(session, account)) ?? PATH_USD,
-      abi: tip20Abi,
-      functionName: "balanceOf",
-      args: [account],
-    });
-    if (balance > 0n) return account;
+    const token = (await preferredFeeToken(session, account)) ?? PATH_USD;
+    if ((await balanceOf(session, token, account)) > 0n) return account;
   }
   if (!isLocal) {
     throw new InputError(

@@ -3,34 +3,23 @@ import { sendTransaction } from "viem/actions";
 import type { z_TransactionRequestTempo as TransactionRequestTempo } from "viem/tempo";
 import { TransactionRequest } from "ox/tempo";
 import { isHex } from "../../protocol/bytes.ts";
+import { SEND_METHODS } from "../../protocol/traffic.ts";
 import { clientSettings } from "../connection/clients.ts";
 import { nodeAccounts } from "../connection/node-info.ts";
 import { createQueue } from "../connection/queue.ts";
-import { callsOf, waitForReceipt } from "../connection/receipts.ts";
-import { SEND_METHODS, withRoute } from "../connection/router.ts";
+import { waitForReceipt } from "../connection/receipts.ts";
+import { withRoute } from "../connection/router.ts";
 import type { Route, Session } from "../connection/session.ts";
 import { InputError, isRecord, rpcErrorOf, TempoClientError } from "../errors.ts";
-import { failureOf } from "../failure.ts";
 import type { AccessKey } from "../types/keychain.ts";
 import type { KeyInput } from "../types/values.ts";
 import { signingKey } from "./access-key.ts";
 import { resolvePayingKey } from "./fees.ts";
 import { readRawTransaction, type KeyedTransaction } from "./signed-transaction.ts";
-import { isRead } from "./read-only.ts";
-import { keyFields, requireKeySimulation } from "./simulate.ts";
+import { callUnderKey, underKey } from "./keyed-call.ts";
+import { requireKeySimulation } from "./simulate.ts";
 
 const SIMULATIONS = ["eth_call", "eth_estimateGas", "eth_fillTransaction"];
-
-/**
- * A key signs only type 0x76, whatever the caller assumed. And at a price, a simulation without a
- * gas limit would set aside a far larger fee than the transaction will.
- */
-const UNPRICED = {
-  type: undefined,
-  gasPrice: undefined,
-  maxFeePerGas: undefined,
-  maxPriorityFeePerGas: undefined,
-};
 
 export async function runAs<Result>(
   session: Session,
@@ -64,28 +53,12 @@ async function routeThrough(session: Session, key: AccessKey): Promise<Route> {
       return method.endsWith("Sync") ? waitForReceipt(session, hash) : hash;
     }
     if (!SIMULATIONS.includes(method)) return next(request);
-    const { feeToken, ...signing } = await keyFields(key, defaults);
-    const calls = creationAsBatch(transaction);
-    const keyed = { feeToken, ...transaction, ...UNPRICED, ...signing, ...calls };
-    if (method === "eth_fillTransaction") {
-      // The answer must suit the caller's own signature, but the key's refusal comes first.
-      await next({ method: "eth_estimateGas", params: [keyed] });
-      return next(request);
-    }
-    try {
-      return await next({ method, params: [keyed, ...rest] });
-    } catch (error) {
-      // Reading needs no key, so a view must not fail for being outside the key's scopes.
-      const isKeyFailure = failureOf(error)?.kind === "rejection" || isScopeFailure(error);
-      if (
-        method === "eth_call" &&
-        isKeyFailure &&
-        (await isRead(session, key.owner, transaction))
-      ) {
-        return next(request);
-      }
-      throw error;
-    }
+    if (method === "eth_call") return callUnderKey(session, key, defaults, request, next);
+    const keyed = await underKey(key, defaults, transaction);
+    if (method === "eth_estimateGas") return next({ method, params: [keyed, ...rest] });
+    // A fill must suit the caller's own signature, but the key's refusal comes first.
+    await next({ method: "eth_estimateGas", params: [keyed] });
+    return next(request);
   };
 }
 
@@ -95,17 +68,6 @@ function withTopLevelCall(transaction: unknown): unknown {
   const [call]: unknown[] = transaction.calls;
   if (!isRecord(call)) return transaction;
   return { to: call.to, value: call.value, input: call.input, ...transaction };
-}
-
-function isScopeFailure(error: unknown): boolean {
-  return failureOf(error)?.names.includes("CallNotAllowed") ?? false;
-}
-
-/** A request of type 0x76 can name a contract creation only among its `calls`. */
-function creationAsBatch(transaction: KeyedTransaction): object {
-  if (transaction.to || transaction.calls) return {};
-  const calls = callsOf(transaction).map(({ data }) => ({ to: null, data }));
-  return { calls, data: undefined, input: undefined };
 }
 
 /** Sends one at a time on the account's own nonce, which ethers and Ignition keep track of. */

@@ -1,16 +1,17 @@
 import type { Hex } from "viem";
+import { lowerCase } from "../../protocol/bytes.ts";
 import { feeFor } from "../../protocol/fee.ts";
 import { formatTime } from "../../protocol/format.ts";
 import type { KeyDefaults } from "../connection/chain.ts";
-import { tipTime } from "../connection/node-info.ts";
+import { nodeInfo, tipTime } from "../connection/node-info.ts";
 import type { Session } from "../connection/session.ts";
 import type { CheckResult } from "../types/reports.ts";
 import type { Call, KeyInput } from "../types/values.ts";
 import { resolveCalls } from "../values/call.ts";
 import type { Debit } from "./debits.ts";
 import { feeTokenOf, resolvePayingKey } from "./fees.ts";
-import { explainFailure, limitRefusal, type Refusal } from "./refusals.ts";
-import { keyFields, requireKeySimulation, runWithFee } from "./simulate.ts";
+import { explainFailure, limitRefusal, sponsorRefusal, type Refusal } from "./refusals.ts";
+import { keyFields, maxFeeFor, requireKeySimulation, runWithFee } from "./simulate.ts";
 import { describeStatus } from "./state.ts";
 import { findOverspend, readTerms, type Overspend, type Terms } from "./terms.ts";
 
@@ -83,6 +84,14 @@ async function simulate(
     const fee = { token, amount: feeFor(BigInt(gas), price) };
     const overspend = await overspendWithFee(session, terms, calls, fee);
     if (overspend !== undefined) return limitRefusal(session, overspend, fee);
+  } else if ((await nodeInfo(session)).kind !== "local") {
+    // A remote node cannot be told the sponsor, so only its balance can be tested.
+    const sponsor = lowerCase(defaults.sponsor.address);
+    const token = await feeTokenOf(session, sponsor, [], await defaults.feeToken());
+    return sponsorRefusal(session, sponsor, {
+      token,
+      amount: feeFor(BigInt(gas), maxFeeFor(price)),
+    });
   }
   try {
     await runWithFee(session, { ...request, gas }, price, defaults.sponsor?.address);

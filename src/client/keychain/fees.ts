@@ -26,9 +26,10 @@ export async function resolveKeyDefaults(
   limits?: readonly { token: Address }[],
 ): Promise<KeyDefaults> {
   const sponsor = await resolveSponsor(session, fields.sponsor, key.owner);
+  let named: Address | undefined;
   let token: Address | undefined;
   if (fields.feeToken !== undefined) {
-    token = await resolveToken(session, fields.feeToken, "feeToken");
+    named = await resolveToken(session, fields.feeToken, "feeToken");
   } else if (limits !== undefined && sponsor === undefined) {
     const tokens = limits.map((limit) => limit.token);
     token = await firstUsdToken(session, tokens);
@@ -36,7 +37,8 @@ export async function resolveKeyDefaults(
   return {
     sponsor,
     // Looked up again until there is one, since `updateLimit` can make a key limited at any time.
-    feeToken: async () => (sponsor ? token : (token ??= await firstLimitedUsdToken(session, key))),
+    feeToken: async (isSponsored = sponsor !== undefined) =>
+      named ?? (isSponsored ? undefined : (token ??= await firstLimitedUsdToken(session, key))),
     pendingGrant: () => Promise.resolve(undefined),
   };
 }

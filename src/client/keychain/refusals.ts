@@ -1,6 +1,6 @@
-import type { Hex } from "viem";
+import type { Address, Hex } from "viem";
 import { selectorOf } from "../../protocol/abi/shape.ts";
-import { formatTime, printable } from "../../protocol/format.ts";
+import { formatTime, printable, shortHex } from "../../protocol/format.ts";
 import type { Session } from "../connection/session.ts";
 import { describeAmount, describeScope } from "../describe.ts";
 import { rpcErrorOf } from "../errors.ts";
@@ -8,6 +8,7 @@ import { failureOf } from "../failure.ts";
 import type { CheckResult } from "../types/reports.ts";
 import type { Call, Scope } from "../types/values.ts";
 import { contractAt } from "../values/target.ts";
+import { balanceOf } from "../values/token.ts";
 import type { Debit } from "./debits.ts";
 import { firstRefusedCall, mergeScopes, scopeFor } from "./scopes.ts";
 import { findOverspend, type Overspend, type Terms } from "./terms.ts";
@@ -71,6 +72,20 @@ async function scopeRefusal(
     error: "CallNotAllowed",
     explanation: `${position}, ${await describeScope(session, needed)}, is outside the key's scopes, which allow ${allowed.join("; ") || "nothing"}.`,
     remedy: { action: "allow", scopes: mergeScopes([...onTarget, needed]) },
+  };
+}
+
+export async function sponsorRefusal(
+  session: Session,
+  sponsor: Address,
+  { token, amount }: Debit,
+): Promise<Refusal | undefined> {
+  const balance = await balanceOf(session, token, sponsor);
+  if (balance >= amount) return undefined;
+  return {
+    rule: "fee",
+    error: "InsufficientFeeTokenBalance",
+    explanation: `The sponsor ${shortHex(sponsor)} holds ${await describeAmount(session, token, balance)}, and the fee may be ${await describeAmount(session, token, amount)}.`,
   };
 }
 

@@ -1,7 +1,7 @@
 import { KeyAuthorization } from "ox/tempo";
 import { toHex, type Address, type Hex } from "viem";
 import type { KeyDefaults } from "../connection/chain.ts";
-import { chainTime, nodeInfo, tipTime } from "../connection/node-info.ts";
+import { chainTime, tipTime } from "../connection/node-info.ts";
 import { oncePerSession, type Session } from "../connection/session.ts";
 import { TempoClientError, type RpcError } from "../errors.ts";
 import { failureOf } from "../failure.ts";
@@ -47,10 +47,14 @@ export async function requireKeySimulation(session: Session, helper: string): Pr
   );
 }
 
+/** The price with the margin that viem gives it. */
+export function maxFeeFor(price: bigint): bigint {
+  return (price * 6n) / 5n;
+}
+
 /**
  * Runs a request as a real transaction would run, fee and all, and throws if it fails. That tests
- * the payer's balance, the token's policy and its pool. A remote node cannot be told the sponsor,
- * so there a sponsored request is taken on trust.
+ * the payer's balance, the token's policy and its pool. Only a local chain takes `feePayer`.
  */
 export async function runWithFee(
   session: Session,
@@ -58,15 +62,13 @@ export async function runWithFee(
   price: bigint,
   feePayer: Address | undefined,
 ): Promise<void> {
-  if (feePayer !== undefined && (await nodeInfo(session)).kind !== "local") return;
   const call = {
     ...request,
     // Tempo's node reads a missing `to` as one more call, a creation, so the last call goes there.
     calls: calls.slice(0, -1),
     ...calls.at(-1),
     feePayer,
-    // The margin that viem gives it.
-    maxFeePerGas: toHex((price * 6n) / 5n),
+    maxFeePerGas: toHex(maxFeeFor(price)),
     maxPriorityFeePerGas: await session.rpc("eth_maxPriorityFeePerGas"),
   };
   // Left to itself, the simulation would skip twelve seconds.

@@ -1,7 +1,8 @@
-import type { Address, Hash, Hex } from "viem";
+import { toHex, type Address, type Hash, type Hex } from "viem";
 import { ACCOUNT_KEYCHAIN, hasTokenPrefix, PATH_USD } from "../../protocol/addresses.ts";
 import { lowerCase, MAX_UINT128 } from "../../protocol/bytes.ts";
 import { feeFor } from "../../protocol/fee.ts";
+import { nodeInfo } from "../connection/node-info.ts";
 import {
   callsOf,
   getReceipt,
@@ -14,14 +15,14 @@ import {
 import type { Session } from "../connection/session.ts";
 import { resolveAccount } from "../connection/signers.ts";
 import { describeAddress } from "../describe.ts";
-import { InputError, TempoClientError } from "../errors.ts";
-import type { SuggestOptions } from "../types/keychain.ts";
-import type { Call, Limit, Scope } from "../types/values.ts";
+import { InputError, rpcErrorOf, TempoClientError } from "../errors.ts";
+import type { Suggestion, SuggestOptions } from "../types/keychain.ts";
+import type { Call, Scope } from "../types/values.ts";
 import { parseFields } from "../values/fields.ts";
-import { firstUsdToken } from "../values/token.ts";
+import { balanceOf, firstUsdToken } from "../values/token.ts";
 import { countedCustodians, debitsOf, totalsOf, type Debit } from "./debits.ts";
-import { requireRule } from "./grant.ts";
 import { mergeScopes, scopeFor } from "./scopes.ts";
+import { runWithFee } from "./simulate.ts";
 
 /** What one of the owner's transactions would need from a key. */
 interface Usage {
@@ -38,29 +39,33 @@ interface Usage {
 /** What signing with a passkey and checking scopes and limits add to a transaction, at most. */
 const KEY_GAS = 45_000n;
 const KEY_GAS_PER_CALL = 25_000n;
+/** Enough for an empty call, even as an account's first. */
+const PROBE_GAS = 300_000n;
 
 export async function suggest(
   session: Session,
   fn: () => unknown,
   options?: SuggestOptions,
-): Promise<{ limits: Limit[]; scopes: Scope[] }> {
+): Promise<Suggestion> {
   if (typeof fn !== "function") throw new InputError("fn", "expected a function to run.");
   const fields = parseFields(options, ["owner", "sponsor"], "options");
-  await requireRule(session, "callScopes", "fn", "a suggested policy");
-  const usages = await record(session, await resolveAccount(session, fields.owner, "owner"), fn);
+  const { rules } = await nodeInfo(session);
+  const owner = await resolveAccount(session, fields.owner, "owner");
+  const usages = await record(session, owner, fn);
 
-  const totals = totalsOf(usages.flatMap(({ debits }) => debits));
-  if (!fields.sponsor) await addFees(session, totals, usages);
+  const payments = usages.flatMap(({ debits }) => debits);
+  const totals = fields.sponsor
+    ? totalsOf(payments)
+    : await withFees(session, owner, payments, usages);
   for (const [token, limit] of totals) {
     if (limit <= MAX_UINT128) continue;
     throw new TempoClientError(
       `No limit can cover this run: it approves an unlimited amount of ${await describeAddress(session, token)}, and a limit counts approvals. Approve the amount needed.`,
     );
   }
-  return {
-    limits: [...totals].map(([token, limit]) => ({ token, limit })),
-    scopes: mergeScopes(uniqueScopes(usages.flatMap(({ calls }) => calls))),
-  };
+  const limits = [...totals].map(([token, limit]) => ({ token, limit }));
+  if (!rules.callScopes) return { limits };
+  return { limits, scopes: mergeScopes(uniqueScopes(usages.flatMap(({ calls }) => calls))) };
 }
 
 function uniqueScopes(calls: readonly Call[]): Scope[] {
@@ -102,6 +107,8 @@ async function usageOf(
   const transaction = (await getTransaction(session, receipt.transactionHash)) ?? {};
   const calls: Call[] = [];
   for (const { to, data } of callsOf(transaction)) {
+    // The ban on deployments came with scopes.
+    if (to === undefined && !(await nodeInfo(session)).rules.callScopes) continue;
     if (to === undefined || to === ACCOUNT_KEYCHAIN) {
       return new TempoClientError(
         `No policy can cover this run: the owner ${to ? "manages keys" : "deploys a contract"} in it, which a limited key cannot do. Do that before the run, or from another account.`,
@@ -148,19 +155,45 @@ async function debitsIn(
 }
 
 /** A key pays in its first limited USD token, so that one must have room for the fees. */
-async function addFees(
+async function withFees(
   session: Session,
-  totals: Map<Address, bigint>,
+  owner: Address,
+  payments: readonly Debit[],
   usages: readonly Usage[],
-): Promise<void> {
+): Promise<Map<Address, bigint>> {
   const paying = usages.filter(({ fee }) => fee > 0n);
-  const usual = (await firstUsdToken(session, [...totals.keys()])) ?? paying[0]?.paidFeeToken;
-  const byToken = Map.groupBy(paying, ({ namedFeeToken }) => namedFeeToken ?? usual ?? PATH_USD);
-  for (const [token, own] of byToken) {
-    const fees = own.reduce((sum, { fee }) => sum + fee, 0n);
-    const reserve = own.map((usage) => usage.reserve).reduce(max);
-    totals.set(token, (totals.get(token) ?? 0n) + fees + reserve);
-  }
+  const unnamed = paying.filter(({ namedFeeToken }) => namedFeeToken === undefined);
+  const paid = (unnamed[0] ?? paying[0])?.paidFeeToken ?? PATH_USD;
+  const first = await firstUsdToken(session, [...totalsOf(payments).keys()]);
+  const fits =
+    first !== undefined &&
+    (first === paid || (await canPayFees(session, owner, first, budgetOf(unnamed))));
+  const usual = fits ? first : paid;
+  const byToken = Map.groupBy(paying, ({ namedFeeToken }) => namedFeeToken ?? usual);
+  const fees = [...byToken].map(([token, own]) => ({ token, amount: budgetOf(own) }));
+  const lead = byToken.has(usual) && !fits ? [{ token: usual, amount: 0n }] : [];
+  return totalsOf([...lead, ...payments, ...fees]);
+}
+
+function budgetOf(usages: readonly Usage[]): bigint {
+  const reserve = usages.map((usage) => usage.reserve).reduce(max, 0n);
+  return usages.reduce((sum, { fee }) => sum + fee, reserve);
+}
+
+/** The run may have spent all of the token, or the token may have no fee pool. */
+async function canPayFees(
+  session: Session,
+  owner: Address,
+  token: Address,
+  budget: bigint,
+): Promise<boolean> {
+  if ((await balanceOf(session, token, owner)) < budget) return false;
+  const request = { from: owner, feeToken: token, calls: [{ to: owner }], gas: toHex(PROBE_GAS) };
+  const price = BigInt(await session.rpc<Hex>("eth_gasPrice"));
+  return runWithFee(session, request, price, undefined).then(
+    () => true,
+    (error: unknown) => (rpcErrorOf(error) === undefined ? Promise.reject(error) : false),
+  );
 }
 
 function max(a: bigint, b: bigint): bigint {

@@ -1,9 +1,10 @@
 import type { Address } from "viem";
 import { readContract } from "viem/actions";
+import { lowerCase } from "../../protocol/bytes.ts";
 import { shortHex } from "../../protocol/format.ts";
 import { readerOf } from "../connection/clients.ts";
 import { nodeInfo } from "../connection/node-info.ts";
-import { spendsOf, transfersOf } from "../connection/receipts.ts";
+import { getTransaction, spendsOf, transfersOf } from "../connection/receipts.ts";
 import { describeAmount } from "../describe.ts";
 import { TempoClientError } from "../errors.ts";
 import { keychainContract } from "../keychain/contract.ts";
@@ -14,21 +15,23 @@ import { parseAmount, parseSignedAmount } from "../values/amount.ts";
 import { parseFields, parseFlag, show } from "../values/fields.ts";
 import { parseKey } from "../values/key.ts";
 import { resolveToken } from "../values/token.ts";
-import { findReceipt, hashOf, type Mined, type Settled, type Verdict } from "./subject.ts";
+import { findReceipt, hashesOf, type Mined, type Settled, type Verdict } from "./subject.ts";
 
-/** These matchers are about a transaction that worked, so any failure fails them, under `.not` too. */
-async function successOf(subject: Settled, hints: unknown[]): Promise<Mined> {
+/** These matchers are about transactions that worked, so any failure fails them, under `.not` too. */
+async function successesOf(subject: Settled, hints: unknown[]): Promise<[Mined, ...Mined[]]> {
   if ("error" in subject) throw subject.error;
-  const hash = hashOf(subject.value);
-  if (hash === undefined) {
+  const [first, ...more] = await Promise.all(
+    hashesOf(subject).map((hash) => findReceipt(hash, hints)),
+  );
+  if (first === undefined) {
     throw new TempoClientError(
       `The subject must give a transaction's hash or receipt, but gave ${show(subject.value)}.`,
     );
   }
-  const mined = await findReceipt(hash, hints);
-  if (mined.receipt.status === "0x1") return mined;
+  const reverted = [first, ...more].find(({ receipt }) => receipt.status !== "0x1");
+  if (reverted === undefined) return [first, ...more];
   throw new TempoClientError(
-    `Transaction ${hash} reverted, so it changed nothing but for its fee.`,
+    `Transaction ${reverted.receipt.transactionHash} reverted, so it changed nothing but for its fee.`,
   );
 }
 
@@ -48,11 +51,15 @@ export async function changesBalance(
   const holder = parseAddress(account, "address");
   const wanted = parseSignedAmount(delta, "delta");
   const withFee = includesFee(options);
-  const { session, receipt } = await successOf(subject, [token]);
+  const mined = await successesOf(subject, [token]);
+  const [{ session }] = mined;
   const address = await resolveToken(session, token, "token");
-  const { payments, fee } = transfersOf(receipt);
+  const transfers = mined.flatMap(({ receipt }) => {
+    const { payments, fee } = transfersOf(receipt);
+    return withFee && fee ? [...payments, fee] : payments;
+  });
   let change = 0n;
-  for (const transfer of withFee && fee ? [...payments, fee] : payments) {
+  for (const transfer of transfers) {
     if (transfer.token !== address) continue;
     if (transfer.to === holder) change += transfer.amount;
     if (transfer.from === holder) change -= transfer.amount;
@@ -74,14 +81,17 @@ export async function spendsFromLimit(
   const key = parseKey(input);
   const wanted = parseAmount(amount, "amount");
   const withFee = includesFee(options);
-  const mined = await successOf(subject, [input, token]);
-  const { session } = mined;
+  const mined = await successesOf(subject, [input, token]);
+  const [{ session }] = mined;
   const address = await resolveToken(session, token, "token");
   const state = await readKeyState(session, key);
   if (state.status === "unknown") throw new TempoClientError(`${describeStatus(state)}.`);
   const { rules } = await nodeInfo(session);
-  const { total, fee } = await (rules.periodicLimits ? logged : measured)(mined, key, address);
-  const spent = withFee ? total : total - fee;
+  let spent = 0n;
+  for (const each of mined) {
+    const { total, fee } = await (rules.periodicLimits ? logged : measured)(each, key, address);
+    spent += withFee ? total : total - fee;
+  }
   const note =
     state.status === "active" && !state.limited ? "as the key is unlimited" : feeNote(withFee);
   return {
@@ -113,7 +123,11 @@ async function measured({ session, receipt }: Mined, key: KeyReference, token: A
       blockNumber,
     });
   const block = BigInt(receipt.blockNumber);
-  const total = (await remainingAt(block - 1n)) - (await remainingAt(block));
+  const grant = (await getTransaction(session, receipt.transactionHash))?.keyAuthorization;
+  const isOwnGrant = grant && lowerCase(grant.keyId) === key.id;
+  const granted = isOwnGrant && grant.limits?.find((each) => lowerCase(each.token) === token);
+  const before = granted ? BigInt(granted.limit) : await remainingAt(block - 1n);
+  const total = before - (await remainingAt(block));
   const count = await session.rpc<string>(
     "eth_getBlockTransactionCountByNumber",
     receipt.blockNumber,

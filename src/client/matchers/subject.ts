@@ -1,18 +1,28 @@
 import { toHex, type Hash } from "viem";
 import { isHex } from "../../protocol/bytes.ts";
+import { failedRequests, recentSenders, type Endpoint } from "../../protocol/traffic.ts";
 import { getTransaction, waitForReceipt, type RpcReceipt } from "../connection/receipts.ts";
-import { failedRequestOf, recentSenders } from "../connection/router.ts";
-import { origins, type Session } from "../connection/session.ts";
+import { origins, Session } from "../connection/session.ts";
 import { causesOf, isRecord, rpcErrorOf, TempoClientError } from "../errors.ts";
 import { failureOf, revertOf, type Failure } from "../failure.ts";
+import { createTempoClient, sessionOf } from "../index.ts";
 import {
   readMinedTransaction,
   readRawTransaction,
   type KeyedTransaction,
 } from "../keychain/signed-transaction.ts";
+import { show } from "../values/fields.ts";
 
 /** How a matcher's subject ended. */
-export type Settled = { value: unknown } | { error: unknown };
+export type Settled = Fulfilled | { error: unknown };
+
+interface Fulfilled {
+  value: unknown;
+  /** What a function sent while it ran. */
+  sent: Hash[];
+  /** The subject was neither a promise nor a function. */
+  isBare?: boolean;
+}
 
 /** What a matcher found, in the words for either polarity. */
 export interface Verdict {
@@ -35,12 +45,18 @@ export interface Refused {
 export async function refusalOf(subject: Settled, hints: unknown[]): Promise<Refused | undefined> {
   if ("value" in subject) {
     if (isRecord(subject.value) && subject.value.status === "success") return undefined;
-    const hash = hashOf(subject.value);
-    return hash && minedRefusal(await findReceipt(hash, hints));
+    for (const hash of hashesOf(subject)) {
+      const refused = await minedRefusal(await findReceipt(hash, hints));
+      if (refused) return refused;
+    }
+    return undefined;
   }
   const failure = failureOf(subject.error);
   if (failure !== undefined) {
-    const { session, request } = failedRequestOf(subject.error) ?? {};
+    const noted = causesOf(subject.error).flatMap((cause) => failedRequests.get(cause) ?? []);
+    const { endpoint, request } =
+      noted.findLast((each) => each.endpoint instanceof Session) ?? noted.at(-1) ?? {};
+    const session = endpoint && sessionAt(endpoint);
     const [first]: unknown[] = Array.isArray(request?.params) ? request.params : [];
     const transaction = async (): Promise<KeyedTransaction | undefined> =>
       isHex(first) ? readRawTransaction(first) : isRecord(first) ? first : undefined;
@@ -54,8 +70,18 @@ export async function refusalOf(subject: Settled, hints: unknown[]): Promise<Ref
   throw subject.error;
 }
 
+/** The transactions that a subject gave or, if a function gave none, those that it sent. */
+export function hashesOf({ value, sent, isBare }: Fulfilled): Hash[] {
+  const given = (Array.isArray(value) ? value : [value]).flatMap((each) => hashOf(each) ?? []);
+  if (given.length > 0) return given;
+  if (!isBare) return sent;
+  throw new TempoClientError(
+    `The subject must be a promise, a function, or a transaction's hash or receipt, but is ${show(value)}.`,
+  );
+}
+
 /** The hash in what a send returns: a hash, a receipt, `{ receipt }` or a response of ethers. */
-export function hashOf(value: unknown): Hash | undefined {
+function hashOf(value: unknown): Hash | undefined {
   if (isHex(value, 32)) return value;
   return isRecord(value) ? hashOf(value.transactionHash ?? value.receipt ?? value.hash) : undefined;
 }
@@ -68,7 +94,12 @@ export interface Mined {
 /** The chains that a matcher may be about. A key or a token contract among `hints` names one. */
 export function likelySessions(hints: unknown[]): Session[] {
   const named = hints.flatMap((hint) => (isRecord(hint) ? (origins.get(hint) ?? []) : []));
-  return [...new Set([...named, ...recentSenders()])];
+  return [...new Set([...named, ...recentSenders().map(sessionAt)])];
+}
+
+function sessionAt(endpoint: Endpoint): Session {
+  if (endpoint instanceof Session) return endpoint;
+  return sessionOf(createTempoClient({ provider: endpoint }).keychain);
 }
 
 export async function findReceipt(hash: Hash, hints: unknown[]): Promise<Mined> {

@@ -10,6 +10,7 @@ import {
   type Address,
   type Hex,
 } from "viem";
+import { simulateContract } from "viem/actions";
 import { accountKeychainAbi } from "../../protocol/abis/account-keychain.ts";
 import { addressRegistryAbi } from "../../protocol/abis/address-registry.ts";
 import { feeAmmAbi } from "../../protocol/abis/fee-manager.ts";
@@ -23,6 +24,7 @@ import { nodeInfo } from "../connection/node-info.ts";
 import { sendAs } from "../connection/send.ts";
 import { origins, type Session } from "../connection/session.ts";
 import { resolveAccount } from "../connection/signers.ts";
+import { simulatingAs } from "../connection/simulator.ts";
 import { InputError, TempoClientError } from "../errors.ts";
 import type { CreateTokenOptions, GetTokenOptions, Token } from "../types/tempo.ts";
 import type { TokenInput } from "../types/values.ts";
@@ -61,8 +63,9 @@ export async function getToken(
 }
 
 async function tokenContract(session: Session, address: Address, account: Account): Promise<Token> {
+  const reader = createClient(await clientSettings(session, "routed"));
   const client = {
-    public: createClient(await clientSettings(session, "routed")),
+    public: simulatingAs(reader, account, (call) => simulateContract(reader, call)),
     wallet: await signingClientFor(session, account),
   };
   const token = getContract({ address, abi: TOKEN_ABI as typeof tip20Abi, client });

@@ -97,6 +97,13 @@ export interface SuggestOptions {
   sponsor?: AccountInput | boolean | undefined;
 }
 
+/** Options for `authorize`. */
+export interface Suggestion {
+  limits: Limit[];
+  /** Absent at T2, which has no scopes. */
+  scopes?: Scope[];
+}
+
 /**
  * Access keys on a Tempo chain.
  *
@@ -150,8 +157,5 @@ export interface Keychain {
   /** What a key or a policy allows that its owner may not expect, worst first. */
   audit(subject: (KeyInput & FeeOptions) | AuthorizeOptions): Promise<Finding[]>;
   /** Runs `fn`, and returns the tightest policy under which the owner's transactions would pass. */
-  suggest(
-    fn: () => unknown,
-    options?: SuggestOptions,
-  ): Promise<{ limits: Limit[]; scopes: Scope[] }>;
+  suggest(fn: () => unknown, options?: SuggestOptions): Promise<Suggestion>;
 }

@@ -101,6 +101,7 @@ export type FindingId =
   | "uncounted-dex-withdraw"
   | "uncounted-dex-trade"
   | "uncounted-pool-withdraw"
+  | "uncounted-other-token"
   | "open-target"
   | "no-fee-budget"
   | "scope-no-code"

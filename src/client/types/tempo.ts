@@ -1,12 +1,14 @@
 import type {
   Account,
   Address,
+  Chain,
   Client,
   GetContractReturnType,
   Hex,
   PublicActions,
   Transport,
   WalletActions,
+  WalletClient,
   WalletRpcSchema,
 } from "viem";
 import type { Account as TempoAccount, TempoActions } from "viem/tempo";
@@ -29,8 +31,14 @@ export type TempoChain = Omit<typeof tempoLocalnet, "id" | "rpcUrls" | "hardfork
   rpcUrls: { default: { http: readonly string[] } };
 };
 
-/** A viem wallet client that also has the public actions and Tempo's. */
-export type TempoWalletClient<account extends Account = Account> = Client<
+/**
+ * A viem wallet client that also has the public actions and Tempo's. It is typed as a plain one too,
+ * since hardhat-viem's `getContractAt` takes no client whose chain has its own receipts.
+ */
+export type TempoWalletClient<account extends Account = Account> = TempoSigningClient<account> &
+  WalletClient<Transport, Chain, Account>;
+
+type TempoSigningClient<account extends Account> = Client<
   Transport,
   TempoChain,
   account,

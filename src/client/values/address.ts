@@ -20,14 +20,17 @@ function unwrapped(value: unknown, depth = 0): unknown {
 }
 
 /** An address, or the address of an account, wallet client or contract. Mixed case is a checksum. */
-export function parseAddress(given: unknown, field: string): Address {
+export function parseAddress(given: unknown, field: string, otherForms = ""): Address {
   const value = unwrapped(given);
   const text = typeof value === "string" ? value.trim() : "";
   const digits = /^0x([0-9a-f]{40})$/i.exec(text)?.[1];
   if (digits === undefined) {
     // Never echo what may be a private key in the wrong place.
     const got = /^(0x)?[0-9a-f]{64}$/i.test(text) ? "32 bytes of hex" : show(value);
-    throw new InputError(field, `expected an address (0x and 40 hex digits), got ${got}.`);
+    throw new InputError(
+      field,
+      `expected an address (0x and 40 hex digits)${otherForms}, got ${got}.`,
+    );
   }
   const address = lowerCase(`0x${digits}`);
   const isMixedCase = digits !== digits.toLowerCase() && digits !== digits.toUpperCase();

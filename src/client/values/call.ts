@@ -1,8 +1,10 @@
 import { BaseError, encodeFunctionData, type Abi } from "viem";
+import { hasTokenPrefix } from "../../protocol/addresses.ts";
 import type { Session } from "../connection/session.ts";
 import { InputError } from "../errors.ts";
 import type { Call } from "../types/values.ts";
 import { parseHex } from "./address.ts";
+import { parseAmount } from "./amount.ts";
 import { itemsOf, parseFields } from "./fields.ts";
 import { functionsOf, parseFunction } from "./selector.ts";
 import { abiOf, resolveTarget } from "./target.ts";
@@ -31,8 +33,16 @@ async function resolveCall(session: Session, value: unknown, field: string): Pro
   );
   const candidates = fitting.length > 0 ? fitting : abi;
   const item = parseFunction(call.functionName, candidates, `${field}.functionName`);
+  // viem would read "600" as base units, and so check a millionth of the payment.
+  const values = args.map((arg, at) =>
+    hasTokenPrefix(target.address) &&
+    item.inputs[at]?.type === "uint256" &&
+    item.inputs[at].name !== "deadline"
+      ? parseAmount(arg, `${field}.args[${at}]`)
+      : arg,
+  );
   try {
-    return { to: target.address, data: encodeFunctionData({ abi: [item], args }) };
+    return { to: target.address, data: encodeFunctionData({ abi: [item], args: values }) };
   } catch (error) {
     if (!(error instanceof Error)) throw error;
     const reason = error instanceof BaseError ? error.shortMessage : error.message;

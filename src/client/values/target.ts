@@ -18,7 +18,10 @@ export async function resolveTarget(
   value: unknown,
   field: string,
 ): Promise<Target> {
-  if (!isSymbol(value)) return { address: parseAddress(value, field), abi: abiOfInstance(value) };
+  if (!isSymbol(value)) {
+    const address = parseAddress(value, field, ", a token's symbol or a contract instance");
+    return { address, abi: abiOfInstance(value) };
+  }
   const name = value.trim().toLowerCase();
   const precompile = [...SYSTEM_PRECOMPILES].find(([, each]) => each.name.toLowerCase() === name);
   return { address: precompile?.[0] ?? (await resolveToken(session, value, field)) };

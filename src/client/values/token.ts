@@ -31,7 +31,7 @@ export async function resolveToken(
   field: string,
 ): Promise<Address> {
   if (isSymbol(value)) return findBySymbol(session, value.trim(), field);
-  const address = parseAddress(value, field);
+  const address = parseAddress(value, field, ", a token's symbol or a token contract");
   if (hasTokenPrefix(address)) return address;
   throw new InputError(field, `${address} is not a TIP-20 token, whose addresses begin 0x20c0.`);
 }
@@ -96,6 +96,20 @@ export async function readTokenText(
   if (!hasTokenPrefix(token) || !(await hasCode(session, token))) return undefined;
   const reader = await readerOf(session);
   return printable(await readContract(reader, { address: token, abi: tip20Abi, functionName }));
+}
+
+export async function balanceOf(
+  session: Session,
+  token: Address,
+  holder: Address,
+): Promise<bigint> {
+  const call = {
+    address: token,
+    abi: tip20Abi,
+    functionName: "balanceOf",
+    args: [holder],
+  } as const;
+  return readContract(await readerOf(session), call);
 }
 
 /** The first of these tokens that can pay fees. */

@@ -3,14 +3,12 @@ import { styleText } from "node:util";
 import type { TempoNode } from "../../node/rpc/provider.ts";
 import { GENESIS_TOKENS } from "../../protocol/addresses.ts";
 import { type Hex, hexToBytes } from "../../protocol/bytes.ts";
+import { feeFor } from "../../protocol/fee.ts";
 import { formatAmount, formatCount } from "../../protocol/format.ts";
 import { SYSTEM_PRECOMPILES } from "../../protocol/system-precompiles.ts";
 import type { CallJson, ReceiptJson, TransactionJson } from "../network/wire.ts";
 import { describeCall, precompileName } from "../solidity/callee.ts";
 import type { Project } from "../solidity/project.ts";
-
-/** Gas is priced in 10^-18 USD, and a token's unit is 10^-6. */
-const PRICE_SCALE = 10n ** 12n;
 
 const WELL_KNOWN = new Set([...SYSTEM_PRECOMPILES.keys(), ...Object.values(GENESIS_TOKENS)]);
 
@@ -79,7 +77,7 @@ function signerRows({ from, signature, keyAuthorization }: TransactionJson): Row
 function describeFee({ from }: TransactionJson, receipt: ReceiptJson): string {
   const { feePayer, feeToken, gasUsed, effectiveGasPrice } = receipt;
   if (feeToken === undefined) return "none";
-  const units = (BigInt(gasUsed) * BigInt(effectiveGasPrice) + PRICE_SCALE - 1n) / PRICE_SCALE;
+  const units = feeFor(BigInt(gasUsed), BigInt(effectiveGasPrice));
   const fee = `${formatAmount(units)} ${precompileName(feeToken)}`;
   return feePayer === from ? fee : `${fee}, paid by ${feePayer}`;
 }

@@ -2,6 +2,8 @@ import type { HardhatViemHelpers, WalletClient } from "@nomicfoundation/hardhat-
 import type { NetworkConnection } from "hardhat/types/network";
 import type { Chain } from "viem";
 
+import { simulatingAs } from "../../client/connection/simulator.ts";
+
 type Helpers = HardhatViemHelpers<string>;
 type Clients = Parameters<Helpers["getContractAt"]>[2];
 
@@ -39,7 +41,12 @@ export function adaptViem(connection: NetworkConnection<string>): void {
     const wallet =
       config?.client?.wallet ?? (firstWallet ??= (await plain.getWalletClients({ chain }))[0]);
     const reader = config?.client?.public ?? (await plain.getPublicClient({ chain }));
-    return { ...config, client: { public: reader, wallet } };
+    const account = wallet?.account;
+    const simulator =
+      account?.source === "accessKey"
+        ? simulatingAs(reader, account, (call) => reader.simulateContract(call))
+        : reader;
+    return { ...config, client: { public: simulator, wallet } };
   }
 
   viem.getPublicClient = async (config) => plain.getPublicClient(await withChain(config));

@@ -12,6 +12,7 @@ export class Accounts implements Impersonation {
   readonly addresses: readonly Address[];
   readonly #privateKeys = new Map<Address, Uint8Array>();
   readonly #impersonated = new Set<string>();
+  readonly #withPlaceholder = new Set<Address>();
 
   constructor(privateKeys: readonly Hex[]) {
     for (const key of privateKeys) this.#privateKeys.set(addressOf(key), hexToBytes(key));
@@ -32,7 +33,17 @@ export class Accounts implements Impersonation {
   }
 
   isImpersonated(account: Address): boolean {
+    return this.isUnlocked(account) || this.#withPlaceholder.has(account);
+  }
+
+  /** Whether the node itself signs for the account with a placeholder. */
+  isUnlocked(account: Address): boolean {
     return this.#impersonated.has(account);
+  }
+
+  /** Accepts a placeholder that a client brings for the account, and still signs nothing for it. */
+  allowPlaceholder(account: Address): void {
+    this.#withPlaceholder.add(account);
   }
 
   isKeyImpersonated(owner: Address, keyId: Address): boolean {

@@ -60,8 +60,7 @@ function signerFor(chain: Chain, from: Address, request: TransactionRequest): Si
   const { keyId, keyType, keyData } = request;
   if (keyId === undefined) {
     const isOtherKey = keyType !== undefined && keyType !== KeyType.secp256k1;
-    if (isOtherKey && chain.accounts.isImpersonated(from))
-      return { address: from, keyType, keyData };
+    if (isOtherKey && chain.accounts.isUnlocked(from)) return { address: from, keyType, keyData };
     return accountSigner(chain, from);
   }
   if (!chain.accounts.isKeyImpersonated(from, keyId)) {
@@ -79,7 +78,7 @@ function signerFor(chain: Chain, from: Address, request: TransactionRequest): Si
 
 function accountSigner({ accounts }: Chain, address: Address): Signer {
   const privateKey = accounts.privateKeyOf(address);
-  if (privateKey !== undefined || accounts.isImpersonated(address)) return { address, privateKey };
+  if (privateKey !== undefined || accounts.isUnlocked(address)) return { address, privateKey };
   throw invalidInput(
     `Unknown account ${address}\nAdd it to the node's accounts, or call hardhat_impersonateAccount first.`,
   );

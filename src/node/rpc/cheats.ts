@@ -99,6 +99,11 @@ export const cheatMethods: Methods = {
   hardhat_stopImpersonatingAccount: ({ chain }, [account]) =>
     chain.accounts.stopImpersonating(address(account, "address")),
 
+  tempo_allowPlaceholder({ chain }, [account]) {
+    chain.accounts.allowPlaceholder(address(account, "address"));
+    return true;
+  },
+
   tempo_impersonateKey({ chain }, [owner, keyId]) {
     chain.accounts.impersonate(address(owner, "owner"), address(keyId, "keyId"));
     return true;

@@ -3,6 +3,7 @@ import { EventEmitter } from "node:events";
 import { bytesToHex } from "../../protocol/bytes.ts";
 import { ErrorCode } from "../../protocol/error-codes.ts";
 import { isRecord } from "../../protocol/record.ts";
+import { failedRequests, noteSender, SEND_METHODS } from "../../protocol/traffic.ts";
 import type { Chain } from "../chain/chain.ts";
 import { RpcError } from "../chain/errors.ts";
 import { badValue } from "../chain/input.ts";
@@ -78,12 +79,15 @@ export class Provider
       throw new RpcError(ErrorCode.methodNotFound, message);
     }
 
+    if (SEND_METHODS.has(name)) noteSender(this);
     const parts = this.#parts;
     try {
       const result = await parts.session.run(() => method(parts, params));
       return result instanceof Later ? result.answer : result;
     } catch (error) {
       if (error instanceof AskRemote) return askRemote(parts.chain, name, params);
+      if (error instanceof Error)
+        failedRequests.set(error, { endpoint: this, request: { method: name, params } });
       throw error;
     }
   };

@@ -1,5 +1,6 @@
 import { ZERO_ADDRESS } from "../../protocol/addresses.ts";
 import { bytesToHex, NO_BYTES, utf8ToBytes } from "../../protocol/bytes.ts";
+import { placeholderSigner } from "../../protocol/impersonation.ts";
 import type { StateReader } from "../state/reader.ts";
 import { nonceOf } from "./nonces.ts";
 import { recoverCosigners } from "./recover.ts";
@@ -117,9 +118,10 @@ export function simulatedTransaction(
   );
   const { feePayer, ...cosigners } = recoverCosigners(fields, sender, impersonation);
 
-  // A sponsor signs the gas and the fees, so without them its signature says nothing.
+  // A sponsor signs the gas and the fees, so without them only a placeholder says who it is.
   const isPriced = [request.gas, request.maxFeePerGas, tip].every((value) => value !== undefined);
-  const signedPayer = isPriced ? feePayer : undefined;
+  const { r = 0n, s = 0n } = fields.feePayerSignature ?? {};
+  const signedPayer = isPriced || placeholderSigner(r, s) ? feePayer : undefined;
   return {
     ...fields,
     ...cosigners,

@@ -3,7 +3,7 @@ import type { Finding, Severity } from "../../types/reports.ts";
 import { allowanceFindings } from "./allowances.ts";
 import { limitFindings, missingRestrictions, scopeFindings } from "./restrictions.ts";
 import { resolveSubject, type AuditRule } from "./subject.ts";
-import { marketFindings, tokenFindings } from "./uncounted.ts";
+import { marketFindings, otherTokenFindings, tokenFindings } from "./uncounted.ts";
 
 const RULES: readonly AuditRule[] = [
   missingRestrictions,
@@ -12,6 +12,7 @@ const RULES: readonly AuditRule[] = [
   allowanceFindings,
   tokenFindings,
   marketFindings,
+  otherTokenFindings,
 ];
 const SEVERITIES: readonly Severity[] = ["high", "medium", "low"];
 

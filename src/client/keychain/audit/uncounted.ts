@@ -2,7 +2,9 @@ import {
   getAbiItem,
   keccak256,
   pad,
+  parseAbi,
   toEventSelector,
+  toFunctionSelector,
   toHex,
   zeroHash,
   type Abi,
@@ -18,6 +20,8 @@ import { lowerCase } from "../../../protocol/bytes.ts";
 import { readerOf } from "../../connection/clients.ts";
 import { scanLogs } from "../../connection/logs.ts";
 import type { Finding, FindingId } from "../../types/reports.ts";
+import { functionFor } from "../../values/selector.ts";
+import { contractAt } from "../../values/target.ts";
 import { deployedGenesisTokens, hasCode } from "../../values/token.ts";
 import { findingAbout, scopesReaching, type AuditRule, type Subject } from "./subject.ts";
 
@@ -120,6 +124,37 @@ export const marketFindings: AuditRule = async (subject) => {
   );
   const findings = reached.map((power) => findingFor(subject, power, [power.address], true));
   return (await Promise.all(findings)).flat();
+};
+
+/** How ERC-20, ERC-721 and ERC-1155 move tokens, or let someone else. */
+const OTHER_TOKEN_ABI = parseAbi([
+  "function transfer(address, uint256)",
+  "function approve(address, uint256)",
+  "function transferFrom(address, address, uint256)",
+  "function safeTransferFrom(address, address, uint256)",
+  "function safeTransferFrom(address, address, uint256, bytes)",
+  "function safeTransferFrom(address, address, uint256, uint256, bytes)",
+  "function safeBatchTransferFrom(address, address, uint256[], uint256[], bytes)",
+  "function setApprovalForAll(address, bool)",
+]);
+
+export const otherTokenFindings: AuditRule = async (subject) => {
+  const { session, scopes = [] } = subject;
+  const reached = new Set<Address>();
+  for (const { address, selector } of scopes) {
+    if (hasTokenPrefix(address) || !(await hasCode(session, address))) continue;
+    const abi = selector ? undefined : (await contractAt(session, address))?.abi;
+    const moves = selector
+      ? functionFor(OTHER_TOKEN_ABI, selector)
+      : OTHER_TOKEN_ABI.find((item) => functionFor(abi, toFunctionSelector(item)));
+    if (moves) reached.add(address);
+  }
+  return findingAbout(subject, [...reached], (names) => ({
+    id: "uncounted-other-token",
+    severity: "high",
+    message: `The key can move all that the owner holds of ${names}. Limits and recipients apply only to TIP-20 tokens.`,
+    fix: "Give the key scopes that leave out that token's transfers and approvals.",
+  }));
 };
 
 /** The tokens in the key's scopes. Without scopes, those that the owner has had a role in. */

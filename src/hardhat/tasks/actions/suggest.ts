@@ -38,17 +38,19 @@ async function derivePolicy({ args, hre, open, terminal }: Invocation): Promise<
     token: await spellAddress(session, token),
     limit: formatAmount(limit),
   }));
-  const scopes = policy.scopes.map(async ({ address, selector, recipients }) => ({
+  const scopes = policy.scopes?.map(async ({ address, selector, recipients }) => ({
     address: await spellAddress(session, address),
     selector: selector && (await signatureOf(session, address, selector)),
     recipients,
   }));
   const idle = `The script made no successful transaction from ${owner}, so this policy allows nothing. If it sends from another account, pass --owner.`;
-  terminal.note(wrap(policy.scopes.length > 0 ? ONE_RUN : idle));
+  terminal.note(wrap((policy.scopes ?? policy.limits).length > 0 ? ONE_RUN : idle));
   return {
     // Without `amounts`, this JSON would pass for a policy with limits a million times as high.
     json: { amounts: BASE_UNITS, ...policy },
-    lines: [toJson({ limits: await Promise.all(limits), scopes: await Promise.all(scopes) })],
+    lines: [
+      toJson({ limits: await Promise.all(limits), scopes: scopes && (await Promise.all(scopes)) }),
+    ],
   };
 }
 

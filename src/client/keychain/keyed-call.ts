@@ -1,0 +1,93 @@
+import type { Account } from "viem/tempo";
+import { hasTokenPrefix } from "../../protocol/addresses.ts";
+import { keyDefaults, type KeyDefaults } from "../connection/chain.ts";
+import { callsOf, type RpcTransaction } from "../connection/receipts.ts";
+import type { Provider, RpcRequest, Session } from "../connection/session.ts";
+import { isRecord } from "../errors.ts";
+import { failureOf } from "../failure.ts";
+import type { KeyReference, KeyType } from "../types/values.ts";
+import { parseKeyType } from "../values/key.ts";
+import { referenceOf } from "./access-key.ts";
+import { resolveKeyDefaults } from "./fees.ts";
+import { isRead } from "./read-only.ts";
+import type { KeyedTransaction } from "./signed-transaction.ts";
+import { keyFields } from "./simulate.ts";
+import { readKeyState } from "./state.ts";
+
+type TypedKey = KeyReference & { type: KeyType };
+
+/**
+ * A key signs only type 0x76, whatever the caller assumed. And at a price, a simulation without a
+ * gas limit would set aside a far larger fee than the transaction will.
+ */
+const UNPRICED = {
+  type: undefined,
+  gasPrice: undefined,
+  maxFeePerGas: undefined,
+  maxPriorityFeePerGas: undefined,
+};
+
+/** The request for a call or an estimate, as the key would make it. */
+export async function underKey(
+  key: TypedKey,
+  defaults: KeyDefaults,
+  transaction: KeyedTransaction,
+): Promise<object> {
+  const { feeToken, ...signing } = await keyFields(key, defaults);
+  return { feeToken, ...transaction, ...UNPRICED, ...signing, ...creationAsBatch(transaction) };
+}
+
+/** A request of type 0x76 can name a contract creation only among its `calls`. */
+function creationAsBatch(transaction: KeyedTransaction): object {
+  if (transaction.to || transaction.calls) return {};
+  const calls = callsOf(transaction).map(({ data }) => ({ to: null, data }));
+  return { calls, data: undefined, input: undefined };
+}
+
+/** Runs an `eth_call` under the key. Reading needs no key, so a view answers whatever its scopes. */
+export async function callUnderKey(
+  session: Session,
+  key: TypedKey,
+  defaults: KeyDefaults,
+  request: RpcRequest,
+  next: Provider["request"],
+): Promise<unknown> {
+  const [transaction, ...rest]: unknown[] = Array.isArray(request.params) ? request.params : [];
+  if (!isRecord(transaction) || (await needsNoKey(session, key, transaction))) return next(request);
+  try {
+    const keyed = await underKey(key, defaults, transaction);
+    return await next({ method: request.method, params: [keyed, ...rest] });
+  } catch (error) {
+    const failure = failureOf(error);
+    const isKeyFailure = failure?.kind === "rejection" || failure?.names.includes("CallNotAllowed");
+    if (isKeyFailure && (await isRead(session, key.owner, transaction))) return next(request);
+    throw error;
+  }
+}
+
+/** A token's views, which are most reads, cannot tell one key from another. */
+async function needsNoKey(
+  session: Session,
+  { owner }: KeyReference,
+  transaction: RpcTransaction,
+): Promise<boolean> {
+  const to = callsOf(transaction)[0]?.to;
+  return to !== undefined && hasTokenPrefix(to) && isRead(session, owner, transaction);
+}
+
+/** An `eth_call` that viem made for an access key's account, and from which it dropped the key. */
+export async function restoreKey(
+  session: Session,
+  account: Account.AccessKeyAccount,
+  request: RpcRequest,
+  next: Provider["request"],
+): Promise<unknown> {
+  const key = { ...referenceOf(account), type: parseKeyType(account.keyType, "type") };
+  const own = keyDefaults.get(account);
+  // viem may hold a grant for its own account that we cannot see.
+  if (own === undefined && (await readKeyState(session, key)).status === "unknown") {
+    return next(request);
+  }
+  const defaults = own ?? (await resolveKeyDefaults(session, key, {}, []));
+  return callUnderKey(session, key, defaults, request, next);
+}

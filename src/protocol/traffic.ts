@@ -1,0 +1,38 @@
+// A matcher gets only an error or a hash. Nodes and connections note here what leads back to them,
+// so that it also works on a node that is used without a connection.
+
+export const SEND_METHODS: ReadonlySet<string> = new Set([
+  "eth_sendTransaction",
+  "eth_sendTransactionSync",
+  "eth_sendRawTransaction",
+  "eth_sendRawTransactionSync",
+]);
+
+export interface Request {
+  readonly method: string;
+  readonly params?: readonly unknown[] | object | undefined;
+}
+
+/** A node, or a connection to one. */
+export interface Endpoint {
+  request(request: Request): Promise<unknown>;
+}
+
+/** The request behind each error. Where a connection saw it after its node, the connection's. */
+export const failedRequests = new WeakMap<object, { endpoint: Endpoint; request: Request }>();
+
+const senders = new Set<WeakRef<Endpoint>>();
+const senderRefs = new WeakMap<Endpoint, WeakRef<Endpoint>>();
+
+export function noteSender(endpoint: Endpoint): void {
+  const ref = senderRefs.get(endpoint) ?? new WeakRef(endpoint);
+  senderRefs.set(endpoint, ref);
+  senders.delete(ref);
+  senders.add(ref);
+}
+
+/** Those that a bare transaction hash may belong to, likeliest first. */
+export function recentSenders(): Endpoint[] {
+  for (const ref of senders) if (ref.deref() === undefined) senders.delete(ref);
+  return [...senders].flatMap((ref) => ref.deref() ?? []).reverse();
+}

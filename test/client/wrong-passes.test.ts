@@ -1,0 +1,208 @@
+// Ways in which a test could pass here although the key could not do the same on Tempo.
+import assert from "node:assert/strict";
+import { describe, it } from "node:test";
+import { expect } from "chai";
+import { createWalletClient, custom, encodeFunctionData } from "viem";
+import { generatePrivateKey } from "viem/accounts";
+import { Abis, Account } from "viem/tempo";
+import { tempoLocalnet } from "viem/tempo/chains";
+
+import "../../src/client/chai.ts";
+import { createTempoNode } from "../../src/node/index.ts";
+import {
+  ALPHA,
+  BETA,
+  connectTo,
+  daily,
+  merchant,
+  pay,
+  startClient,
+  stranger,
+  toMerchant,
+  TRANSFER,
+  vaultAbi,
+} from "../support/client.ts";
+import { devAccount } from "../support/node.ts";
+
+const transfer = (address, amount, to = merchant) => ({
+  address,
+  abi: Abis.tip20,
+  functionName: "transfer",
+  args: [to, amount],
+});
+
+describe("the key is never dropped", () => {
+  for (const inline of [false, true]) {
+    it(`from a simulation, while views still answer (inline: ${inline})`, async () => {
+      const { keychain, tempo, deployVault } = await startClient();
+      const { address } = await deployVault();
+      const key = await keychain.authorize({ limits: [daily], scopes: [toMerchant], inline });
+      const usd = await tempo.getToken(ALPHA, { key });
+      assert.equal((await usd.simulate.transfer([merchant, 1n])).result, true);
+      await expect(usd.simulate.transfer([merchant, 101_000_000n])).toExceedSpendingLimit({
+        token: ALPHA,
+      });
+      await expect(key.client.simulateContract(transfer(ALPHA, 1n, stranger))).toBeCallNotAllowed();
+      const data = encodeFunctionData({ abi: vaultAbi, functionName: "set", args: [1n] });
+      await expect(key.client.call({ to: address, data })).toBeCallNotAllowed({ address });
+      assert.equal(
+        await key.client.readContract({ address, abi: vaultAbi, functionName: "value" }),
+        0n,
+      );
+      assert.equal(
+        await key.client.readContract({ address: BETA, abi: Abis.tip20, functionName: "decimals" }),
+        6,
+      );
+    });
+  }
+
+  it("from a send that `as` did not await", async () => {
+    const { keychain, tempo } = await startClient();
+    const usd = await tempo.getToken(ALPHA);
+    const key = await keychain.authorize({ scopes: [toMerchant] });
+    const { sent } = await keychain.as(key, () => ({ sent: usd.write.transfer([stranger, 1n]) }));
+    await expect(sent).toBeCallNotAllowed();
+    await expect(usd.write.transfer([stranger, 1n])).toChangeTokenBalance(usd, stranger, 1n);
+  });
+});
+
+describe("accounts that the helpers sign for", () => {
+  it("stay unknown to the user's own sends", async () => {
+    const { keychain, tempo, rpc, wallet, owner } = await startClient();
+    await tempo.fund(stranger);
+    await pay(tempo, await keychain.authorize({ owner: stranger, inline: true }));
+    await pay(tempo, await keychain.authorize({ sponsor: stranger }));
+    const sponsor = await tempo.createAccount();
+    const hash = await wallet.sendTransaction({ to: merchant, feePayer: sponsor });
+    assert.equal(
+      (await rpc("eth_getTransactionReceipt", hash)).feePayer,
+      sponsor.address.toLowerCase(),
+    );
+    for (const address of [stranger, sponsor.address]) {
+      for (const fields of [{ from: address }, { from: owner, feePayer: address }]) {
+        await assert.rejects(
+          rpc("eth_sendTransaction", { ...fields, to: merchant }),
+          /Unknown account/,
+        );
+      }
+    }
+  });
+
+  it("pay in their own token when they sponsor one send of a limited key", async () => {
+    const { keychain, tempo } = await startClient();
+    const acme = await tempo.createToken({ name: "Acme", symbol: "ACME", supply: "5" });
+    const key = await keychain.authorize({ limits: [{ token: acme, limit: "5" }] });
+    const feePayer = await tempo.createAccount();
+    const sent = key.client.writeContract({ ...transfer(acme.address, 5_000_000n), feePayer });
+    await expect(sent).toSpendFromLimit(key, acme, "5", { includeFee: true });
+  });
+});
+
+describe("check, suggest and audit", () => {
+  it("check reads a token amount as everywhere else", async () => {
+    const { keychain } = await startClient();
+    const key = await keychain.authorize({ limits: [daily] });
+    assert.equal((await keychain.check(key, transfer(ALPHA, "600"))).allowed, false);
+    assert.equal((await keychain.check(key, transfer(ALPHA, "60.5"))).allowed, true);
+    await assert.rejects(
+      keychain.check(key, transfer(ALPHA, 600)),
+      /calls\[0\]\.args\[1\]: the number/,
+    );
+  });
+
+  it("suggest leaves fees in a token that can pay them", async () => {
+    const { keychain, tempo, owner } = await startClient();
+    const dry = await tempo.createToken({ name: "D", symbol: "D", feeLiquidity: false });
+    for (const [token, balance] of [
+      [await tempo.getToken(BETA), "5"],
+      [dry, "50"],
+    ]) {
+      const run = async () => {
+        await tempo.setBalance(token, owner, balance);
+        return token.write.transfer([merchant, 5_000_000n]);
+      };
+      const policy = await keychain.suggest(run);
+      assert.deepEqual(policy.limits[1], { token: token.address, limit: 5_000_000n });
+      await keychain.as(await keychain.authorize(policy), run);
+    }
+  });
+
+  it("suggest gives limits alone at T2", async () => {
+    const { keychain, tempo } = await startClient({ hardfork: "T2" });
+    const usd = await tempo.getToken(ALPHA);
+    const run = () => usd.write.transfer([merchant, 5n]);
+    const policy = await keychain.suggest(run, { sponsor: true });
+    assert.deepEqual(policy, { limits: [{ token: ALPHA, limit: 5n }] });
+    await keychain.as(await keychain.authorize({ ...policy, sponsor: true }), run);
+  });
+
+  it("check tests a sponsor's balance on a remote node", async () => {
+    const node = createTempoNode();
+    const { keychain, tempo } = await connectTo({
+      request: (request) =>
+        request.method.startsWith("hardhat_")
+          ? Promise.reject({ code: -32601, message: "Method not found" })
+          : node.request(request),
+    });
+    const sponsor = await tempo.createAccount();
+    const key = await keychain.authorize({ sponsor });
+    assert.equal(
+      (await keychain.check(key, transfer(ALPHA, 1n))).error,
+      "InsufficientFeeTokenBalance",
+    );
+    await tempo.fund(sponsor);
+    assert.equal((await keychain.check(key, transfer(ALPHA, 1n))).allowed, true);
+  });
+
+  it("audit reports a token that no limit counts", async () => {
+    const { keychain, deployVault } = await startClient();
+    const { address } = await deployVault();
+    const idsFor = async (selector) => {
+      const policy = { expiresIn: "30d", limits: [daily], scopes: [{ address, selector }] };
+      return (await keychain.audit(policy)).map(({ id }) => id);
+    };
+    assert.deepEqual(await idsFor(TRANSFER), ["uncounted-other-token"]);
+    assert.deepEqual(await idsFor("set(uint256)"), []);
+  });
+});
+
+describe("matchers", () => {
+  it("see every transaction of an array, or of a function that returns none", async () => {
+    const { keychain, tempo } = await startClient({ throwOnTransactionFailures: false });
+    const key = await keychain.authorize({ limits: [daily], scopes: [toMerchant] });
+    const usd = await tempo.getToken(ALPHA, { key });
+    const twice = async () => {
+      await usd.write.transfer([merchant, 2n]);
+      await usd.write.transfer([merchant, 3n]);
+    };
+    await expect(twice).toSpendFromLimit(key, usd, 5n);
+    await expect(twice).toChangeTokenBalance(usd, merchant, 5n);
+    const refused = () => usd.write.transfer([stranger, 1n], { gas: 900_000n });
+    await expect(() => refused().then(() => {})).toBeCallNotAllowed();
+    await expect(Promise.all([pay(tempo, key), refused()])).toBeCallNotAllowed();
+    await assert.rejects(
+      async () => await expect(undefined).not.toBeCallNotAllowed(),
+      /must be a promise/,
+    );
+  });
+
+  it("work on a node that is used with plain viem", async () => {
+    const root = devAccount(0);
+    const account = Account.fromP256(generatePrivateKey(), { access: root });
+    const transport = custom(createTempoNode({ chainId: tempoLocalnet.id }), { retryCount: 0 });
+    const client = createWalletClient({ account, chain: tempoLocalnet, transport });
+    const keyAuthorization = await root.signKeyAuthorization(account, {
+      chainId: BigInt(tempoLocalnet.id),
+      limits: [{ token: ALPHA, limit: 5_000_000n }],
+    });
+    const first = client.writeContract({ ...transfer(ALPHA, 7n), keyAuthorization });
+    await expect(first).toChangeTokenBalance("AlphaUSD", merchant, 7n);
+    await expect(client.writeContract(transfer(BETA, 7n))).toExceedSpendingLimit({ token: BETA });
+  });
+
+  it("measure the first spend of an inline key at T2", async () => {
+    const { keychain, tempo } = await startClient({ hardfork: "T2" });
+    const key = await keychain.authorize({ limits: [{ token: ALPHA, limit: "9" }], inline: true });
+    await expect(pay(tempo, key, 7n)).toSpendFromLimit(key, ALPHA, 7n);
+  });
+});
