@@ -155,6 +155,15 @@ it("a task works or explains the mistake, whatever its arguments", async (t) => 
   }
   t.diagnostic(String(mix));
   mix.assertReached("worked", "InputError");
+
+  const hugeArray = { ...call, func: "pay(uint8[4000000000])", args: ["[1]"] };
+  const deepList = {
+    ...call,
+    func: `pay(uint8${"[]".repeat(5_000)})`,
+    args: ["[".repeat(5_000) + "]".repeat(5_000)],
+  };
+  for (const args of [hugeArray, deepList])
+    assert.equal(await run("keychain:check", args), "InputError");
 });
 
 it("a policy file is taken or explained, whatever is in it", async (t) => {
@@ -178,4 +187,6 @@ it("a policy file is taken or explained, whatever is in it", async (t) => {
   for (let count = 0; count < numRuns; count++) mix.add(await authorize(dice.pick(changes)()));
   t.diagnostic(String(mix));
   mix.assertReached("worked", "InputError");
+
+  assert.equal(await authorize(text + " ".repeat(2 ** 22)), "InputError");
 });

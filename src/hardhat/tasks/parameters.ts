@@ -9,9 +9,16 @@ export function isTokenAmount(target: Address | undefined, { name, type }: AbiPa
   return type.startsWith("uint") && /amount|deposit|^value$|^newLimit$|SupplyCap/i.test(name ?? "");
 }
 
-/** A tuple's components, or the elements of an array, which has `length` unless its type says. */
+/** How many values a tuple or an array of fixed size takes. */
+export function fixedSizeOf(parameter: AbiParameter): number | undefined {
+  const size = /\[(\d*)\]$/.exec(parameter.type)?.[1];
+  if (size === undefined) return membersOf(parameter, 0).length;
+  return size === "" ? undefined : Number(size);
+}
+
+/** A tuple's components, or the `length` elements of an array. */
 export function membersOf(parameter: AbiParameter, length: number): readonly AbiParameter[] {
-  const [, type, size] = /^(.*)\[(\d*)\]$/.exec(parameter.type) ?? [];
+  const [, type] = /^(.*)\[\d*\]$/.exec(parameter.type) ?? [];
   if (type === undefined) return "components" in parameter ? parameter.components : [];
-  return Array.from({ length: size ? Number(size) : length }, () => ({ ...parameter, type }));
+  return Array.from({ length }, () => ({ ...parameter, type }));
 }

@@ -17,7 +17,7 @@ import { abiOf, resolveTarget } from "../../../client/values/target.ts";
 import { isSymbol } from "../../../client/values/token.ts";
 import { hasTokenPrefix } from "../../../protocol/addresses.ts";
 import type { Arguments } from "../arguments.ts";
-import { isTokenAmount, membersOf } from "../parameters.ts";
+import { fixedSizeOf, isTokenAmount, membersOf } from "../parameters.ts";
 import { isBareInteger, parseTokenAmount, splitOutsideBrackets } from "./values.ts";
 
 interface Context {
@@ -90,10 +90,11 @@ async function parseValue(
   const text = given.trim();
   if (type === "tuple" || type.endsWith("]")) {
     const items = itemsOf(text, field);
-    const members = membersOf(parameter, items.length);
-    if (members.length !== items.length) {
-      throw new InputError(field, `expected ${members.length} values, got ${items.length}.`);
+    const size = fixedSizeOf(parameter) ?? items.length;
+    if (size !== items.length) {
+      throw new InputError(field, `expected ${size} values, got ${items.length}.`);
     }
+    const members = membersOf(parameter, size);
     return parseEach(context, members, items, (index) => `${field}[${index}]`);
   }
   if (type === "string") return given;
@@ -105,10 +106,16 @@ async function parseValue(
   throw new InputError(field, `expected ${expected}, got ${show(text)}.`);
 }
 
+/** Each level of a value costs a pass over its text, and a frame of the stack. */
+const MAX_DEPTH = 64;
+
 /** The items of `[a, b]` or `(a, b)`, each perhaps in double quotes. */
 function itemsOf(text: string, field: string): string[] {
   if (!/^(\[.*\]|\(.*\))$/s.test(text)) {
     throw new InputError(field, `expected a list such as [1,2], got ${show(text)}.`);
+  }
+  if (field.split("[").length > MAX_DEPTH) {
+    throw new InputError("ARGS", `lists may be nested ${MAX_DEPTH} deep, and no deeper.`);
   }
   const inner = text.slice(1, -1).trim();
   return (inner === "" ? [] : splitOutsideBrackets(inner, /,/)).map((item) => {

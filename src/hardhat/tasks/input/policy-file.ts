@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 
 import {
   getNodeValue,
@@ -25,16 +25,20 @@ const FILE_FAULTS: Record<string, string> = {
   EISDIR: "this is a folder, not a file.",
 };
 
+/** The largest policy that fits a transaction's gas takes a few kilobytes. */
+const MAX_FILE_MB = 1;
+
 /** The fields of a policy file. Errors name a place in the file, and leave its name to the caller. */
 export function readPolicyFile(path: string): PolicyFile {
-  let bytes: Buffer;
+  let bytes: Buffer | undefined;
   try {
-    bytes = readFileSync(path);
+    if (statSync(path).size <= MAX_FILE_MB * 2 ** 20) bytes = readFileSync(path);
   } catch (error) {
     const code = isRecord(error) ? String(error.code) : "";
     throw new InputError("", FILE_FAULTS[code] ?? `the file cannot be read (${code}).`);
   }
-  return parsePolicy(bytes);
+  if (bytes !== undefined) return parsePolicy(bytes);
+  throw new InputError("", `the file is larger than ${MAX_FILE_MB} MB, which no policy is.`);
 }
 
 export function parsePolicy(bytes: Uint8Array): PolicyFile {
