@@ -94,7 +94,7 @@ it("lets no changed signature pass for its signer, unless it is another spelling
       const parsed = parseSignature(mutateBytes(dice, Hex.toBytes(wrapped)));
       const inner = parsed && primitiveOf(parsed);
       const passes = inner && recoverPrimitive(inner, Hex.toBytes(hash)) === key.address;
-      if (passes) assert.equal(Hex.fromBytes(serializeSignature(inner)), bare);
+      if (passes) assert.equal(serializeSignature(inner), bare);
       mix.add(inner === undefined ? "malformed" : passes ? "the same" : "not the signer's");
     }
   }

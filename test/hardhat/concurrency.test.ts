@@ -104,6 +104,13 @@ describe("over hardhat node, in a heap of 1 GB", () => {
     await sendCrowd(httpProvider(node.url));
   });
 
+  it("sets no idle timeout, which would reset the connections that wait out a long request", async () => {
+    const response = await fetch(node.url, { method: "POST", body: batchOf(1) });
+    assert.equal((await response.json()).length, 1);
+    assert.equal(response.headers.get("connection"), "keep-alive");
+    assert.equal(response.headers.get("keep-alive"), null);
+  });
+
   it("refuses a body over 15 MB and a batch of over 10,000, and goes on", async () => {
     assert.match((await post(Buffer.alloc(16_000_000, " "))).error.message, /limit is 15,728,640/);
     assert.match((await post(batchOf(10_001))).error.message, /batch has 10,001 requests/);

@@ -8,7 +8,7 @@ import type { TaskArguments, TaskOverrideActionFunction } from "hardhat/types/ta
 
 import { banner } from "../log/banner.ts";
 import { PLUGIN_ID } from "../names.ts";
-import { limitRequests } from "./request-limits.ts";
+import { guardHttp } from "./http-guard.ts";
 
 /** How Hardhat's task marks a number that was not given. */
 const ABSENT = -1;
@@ -38,12 +38,12 @@ const node: TaskOverrideActionFunction = async (args, hre, runSuper) => {
   const facts = await banner(connection);
   await connection.provider.request({ method: "hardhat_setLoggingEnabled", params: [true] });
   const { address, port } = await server.listen();
-  const stopLimiting = limitRequests(port);
+  const stopGuarding = guardHttp(port);
   // Scripts wait for this line, so it is Hardhat's own.
   const started = `Started HTTP and WebSocket JSON-RPC server at http://${address}:${port}/`;
   console.log(`${styleText("green", started)}\n\n${facts}`);
   await server.afterClosed();
-  stopLimiting();
+  stopGuarding();
   await connection.close();
 };
 

@@ -1,5 +1,5 @@
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
-import type { IncomingMessage } from "node:http";
+import type { IncomingMessage, Server } from "node:http";
 
 import { formatCount } from "../../protocol/format.ts";
 
@@ -10,15 +10,17 @@ const MAX_BATCH_LENGTH = 10_000;
 const REQUEST_START = "http.server.request.start";
 
 /**
- * Bounds the HTTP requests to a port, until the returned function is called. Hardhat's server
- * reads any body into an array of numbers, which ends the process at about 100 MB, and it has no
- * hook before that. Node announces each request first, and Hardhat answers an error in the body's
- * stream with a JSON-RPC parse error that carries its message.
+ * Keeps Hardhat's HTTP server on a port dependable under load, until the returned function is
+ * called. Hardhat hands out neither the server nor a hook, but Node announces each request first.
  */
-export function limitRequests(port: number): () => void {
+export function guardHttp(port: number): () => void {
   const onStart = (message: unknown): void => {
-    const { request } = message as { request: IncomingMessage };
+    const { request, server } = message as { request: IncomingMessage; server: Server };
     if (request.socket.localPort !== port) return;
+    // After 5 s of work, Node would drop as idle the connections whose requests have waited since.
+    server.keepAliveTimeout = 0;
+    // Hardhat reads any body into an array of numbers, which takes eight times its size in the heap.
+    // It answers an error in this stream with a JSON-RPC parse error that has the message.
     const chunks = request.iterator();
     request[Symbol.asyncIterator] = () => withinLimits(chunks);
   };
