@@ -8,7 +8,7 @@ import type { MinedTransaction, View } from "../chain/records.ts";
 import { decodeMined, viewBefore } from "../chain/replay.ts";
 import { run } from "../chain/run.ts";
 import { findBlock, notFoundHere, requireBlock } from "../chain/views.ts";
-import { createTracer, TraceError, type TraceSize } from "../evm/tracers/index.ts";
+import { createTracer, TraceError, type TracePlace, type TraceSize } from "../evm/tracers/index.ts";
 import type { Transaction } from "../transaction/types.ts";
 import type { Method, Methods } from "./method.ts";
 import { blockId, blockOverrides, stateOverrides } from "./read-params.ts";
@@ -19,11 +19,12 @@ async function trace(
   { state, header }: View,
   transaction: Transaction,
   options: unknown,
-  { simulate, total }: { simulate: boolean; total?: TraceSize | undefined },
+  { place, total }: { place: TracePlace; total?: TraceSize | undefined },
 ): Promise<unknown> {
   try {
     const tracer = createTracer(options, total);
     const view = { state: tracer.watch?.(state) ?? state, header };
+    const simulate = place.transactionHash === undefined;
     const outcome = await run(chain, view, transaction, { simulate, observer: tracer.observer });
     return tracer.result({
       from: transaction.sender,
@@ -33,6 +34,7 @@ async function trace(
       failed: !outcome.success,
       output: outcome.output,
       changes: outcome.journal.changes(),
+      place,
     });
   } catch (error) {
     throw error instanceof TraceError ? invalidParams(error.message) : error;
@@ -46,7 +48,12 @@ function traceMined(
   total?: TraceSize,
 ): Promise<unknown> {
   return trace(chain, viewBefore(chain, mined), decodeMined(mined.record), options, {
-    simulate: false,
+    place: {
+      blockNumber: mined.block.number,
+      blockHash: mined.block.hash,
+      transactionHash: mined.record.hash,
+      transactionPosition: mined.index,
+    },
     total,
   });
 }
@@ -84,7 +91,7 @@ export const debugMethods: Methods = {
       blockOverrides(overrides.blockOverrides, "options.blockOverrides"),
     );
     const { view, transaction } = prepareCall(chain, at, request);
-    return trace(chain, view, transaction, options, { simulate: true });
+    return trace(chain, view, transaction, options, { place: { blockNumber: view.header.number } });
   },
 
   debug_traceBlockByNumber: traceBlock,

@@ -82,6 +82,27 @@ const trace = ({ failed, returnValue, structLogs }) => ({
   returnValue,
   steps: structLogs.map(only("pc op depth stack")),
 });
+const flatCall = ({ action, result, ...rest }) => ({
+  ...rest,
+  action: { ...action, gas: 0 },
+  output: result && (result.output ?? result.code),
+});
+const mux = {
+  tracer: "muxTracer",
+  tracerConfig: { callTracer: {}, prestateTracer: {}, "4byteTracer": null },
+};
+
+/** A contract that reverts, halts and self-destructs below itself, calls a precompile and creates. */
+const [PARENT, REVERTS, HALTS, LEAVES] = ["a0", "a1", "a2", "a3"].map(
+  (byte) => `0x${byte.repeat(20)}`,
+);
+const family = Object.entries({
+  [REVERTS]: "32 0 REVERT",
+  [HALTS]: "INVALID",
+  [LEAVES]: "CALLER SELFDESTRUCT",
+  [PARENT]: `0 0 0 0 ${REVERTS} 9999 STATICCALL 0 0 0 0 ${HALTS} 9999 DELEGATECALL
+      0 0 0 0 0 ${LEAVES} 9999 CALL 0 0 0 0 4 9999 STATICCALL 0 0 0 CREATE`,
+}).map(([address, program]) => [address, toHex(assemble(program))]);
 
 /** Errors agree on being errors, and on these fields. */
 const fails = (names = "code") => ({ error: names });
@@ -98,6 +119,8 @@ const ROWS = [
 
   ["eth_sign", [ALICE, "0xdeadbeef"]], ["personal_sign", ["0xdeadbeef", BOB]], ["eth_sign", [OTHER, "0x00"], fails()],
   ["eth_signTypedData_v4", [ALICE, typedData]], ["eth_signTypedData_v4", [ALICE, JSON.stringify(typedData)]],
+  ["eth_signTypedData_v4", [ALICE, { ...typedData, domain: { ...typedData.domain, version: "1" }, message: { ...typedData.message, undeclared: 1 } }]],
+  ["eth_signTypedData_v4", [ALICE, { ...typedData, message: { kind: 3 } }], fails("")],
 
   ["eth_newBlockFilter", [], save("blocks")], ["eth_newPendingTransactionFilter", [], save("pending")],
   ["eth_newFilter", [{ address: BOX, fromBlock: "0x0" }], save("logs")],
@@ -132,6 +155,10 @@ const ROWS = [
 
   ["debug_traceTransaction", [(saved) => saved.five], trace], ["debug_traceCall", [store(0), "latest"], trace],
   ["debug_traceTransaction", [(saved) => saved.five, { tracer: "callTracer" }], only("type from to input value")],
+  ["debug_traceTransaction", [(saved) => saved.five, { tracer: "flatCallTracer" }], each(only("type blockNumber transactionHash transactionPosition"))],
+  ...family.map((params) => ["hardhat_setCode", params]),
+  ["debug_traceCall", [{ from: ALICE, to: PARENT, gas: "0xfffff" }, "latest", { tracer: "flatCallTracer" }], each(flatCall)],
+  ["debug_traceTransaction", [(saved) => saved.five, mux], (all) => [all["4byteTracer"], all.callTracer.input, all.prestateTracer[BOX].storage]],
   ["debug_traceTransaction", [NO_HASH], fails("code message")],
 
   ["eth_call", [store(0)], fails("data")], ["eth_estimateGas", [store(0)], fails("data")],

@@ -24,7 +24,7 @@ interface CallLog extends Log {
   readonly index: Hex;
 }
 
-interface Call {
+export interface Call {
   readonly type: string;
   readonly from: Address;
   to?: Address;
@@ -42,7 +42,10 @@ interface Call {
 const CALL_SIZE = 250;
 
 /** geth's `callTracer`. The calls of a batch hang under one root that goes to the zero address. */
-export function callTracer({ onlyTopCall, withLog }: CallTracerOptions, total: TraceSize): Tracer {
+export function callTracer(
+  { onlyTopCall, withLog }: CallTracerOptions,
+  total: TraceSize,
+): Tracer<Call> {
   const size = new SizeLimit(total, "Set tracerConfig.onlyTopCall, or trace a smaller call.");
   const topCalls: Call[] = [];
   /** The running frames; undefined for one that is left out. */

@@ -1,10 +1,18 @@
 import { isRecord } from "../../../protocol/record.ts";
 import { callTracer, selectorTracer } from "./calls.ts";
+import { flatCallTracer } from "./flat-calls.ts";
+import { muxTracer } from "./mux.ts";
 import { prestateTracer } from "./prestate.ts";
 import { structLogTracer } from "./struct-logs.ts";
 import { TraceError, type Tracer, type TraceSize } from "./tracer.ts";
 
-export { TraceError, type Tracer, type TraceSize, type TraceSummary } from "./tracer.ts";
+export {
+  TraceError,
+  type TracePlace,
+  type Tracer,
+  type TraceSize,
+  type TraceSummary,
+} from "./tracer.ts";
 
 type Settings = ReadonlyMap<string, unknown>;
 
@@ -26,6 +34,17 @@ const TRACERS = new Map<unknown, (config: Settings, total: TraceSize) => Tracer>
         storage: !flag(config, "disableStorage"),
       }),
   ],
+  ["flatCallTracer", (_, total) => flatCallTracer(total)],
+  [
+    "muxTracer",
+    (configs, total) =>
+      muxTracer(
+        [...configs].map(([name, config]) => {
+          if (name === "muxTracer") throw new TraceError("A muxTracer cannot hold another.");
+          return [name, namedTracer(name, config, total)];
+        }),
+      ),
+  ],
   ["4byteTracer", selectorTracer],
   ["noopTracer", () => ({ result: () => ({}) })],
 ]);
@@ -39,6 +58,10 @@ export function createTracer(options: unknown, total: TraceSize = { bytes: 0 }):
   const settings = settingsOf(options, "The trace options");
   const name = settings.get("tracer") ?? "";
   if (name === "") return structLogsFor(settings, total);
+  return namedTracer(name, settings.get("tracerConfig"), total);
+}
+
+function namedTracer(name: unknown, config: unknown, total: TraceSize): Tracer {
   const create = TRACERS.get(name);
   if (create === undefined) {
     const known = [...TRACERS.keys()].join(", ");
@@ -46,7 +69,7 @@ export function createTracer(options: unknown, total: TraceSize = { bytes: 0 }):
       `Unknown tracer ${typeof name === "string" ? JSON.stringify(name.slice(0, 80)) : `of type ${typeof name}`}. Use one of ${known}, or none for struct logs.`,
     );
   }
-  return create(settingsOf(settings.get("tracerConfig"), "tracerConfig"), total);
+  return create(settingsOf(config, "tracerConfig"), total);
 }
 
 function structLogsFor(settings: Settings, total: TraceSize): Tracer {

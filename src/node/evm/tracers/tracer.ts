@@ -1,4 +1,4 @@
-import type { Address } from "../../../protocol/bytes.ts";
+import type { Address, Hex } from "../../../protocol/bytes.ts";
 import type { StateChanges, StateReader } from "../../state/reader.ts";
 import type { HaltReason, Observer, Result } from "../types.ts";
 
@@ -12,15 +12,24 @@ export interface TraceSummary {
   readonly failed: boolean;
   readonly output: Uint8Array;
   readonly changes: StateChanges;
+  readonly place?: TracePlace;
+}
+
+/** Where a traced run lies in the chain. A call has only the number of its block. */
+export interface TracePlace {
+  readonly blockNumber: number;
+  readonly blockHash?: Hex;
+  readonly transactionHash?: Hex;
+  readonly transactionPosition?: number;
 }
 
 /** Follows one run of one transaction. */
-export interface Tracer {
+export interface Tracer<Answer = unknown> {
   readonly observer?: Observer;
   /** If present, the transaction must run on the reader that this returns. */
   watch?(state: StateReader): StateReader;
   /** The JSON answer. */
-  result(summary: TraceSummary): unknown;
+  result(summary: TraceSummary): Answer;
 }
 
 /** The tracer's options are wrong, or ask for more than can be held. */
@@ -54,7 +63,7 @@ export class SizeLimit {
 }
 
 /** In geth's words, which tools match on. */
-const ERRORS: Record<HaltReason, string> = {
+export const HALT_TEXTS: Record<HaltReason, string> = {
   outOfGas: "out of gas",
   invalidOpcode: "invalid opcode: INVALID",
   invalidJump: "invalid jump destination",
@@ -75,6 +84,6 @@ const ERRORS: Record<HaltReason, string> = {
 export const REVERTED = "execution reverted";
 
 export function errorText({ status, halt }: Result): string | undefined {
-  if (halt !== undefined) return ERRORS[halt];
+  if (halt !== undefined) return HALT_TEXTS[halt];
   return status === "revert" ? REVERTED : undefined;
 }
