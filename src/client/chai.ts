@@ -1,7 +1,7 @@
 import { AssertionError, use } from "chai";
 import type { Hash } from "viem";
+import { isRecord } from "../protocol/record.ts";
 import { collectSends } from "./connection/router.ts";
-import { isRecord } from "./errors.ts";
 import type { Settled, Verdict } from "./matchers/subject.ts";
 import type { TempoMatchers } from "./types/matchers.ts";
 

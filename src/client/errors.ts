@@ -1,3 +1,5 @@
+import { isRecord } from "../protocol/record.ts";
+
 /** A failure whose message tells the user all that is needed, so a command prints no stack for it. */
 export class TempoClientError extends Error {
   override readonly name: string = "TempoClientError";
@@ -38,8 +40,4 @@ export function rpcErrorOf(error: unknown): RpcError | undefined {
     (cause): cause is Record<string, unknown> & RpcError =>
       typeof cause.code === "number" && typeof cause.message === "string",
   );
-}
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null;
 }

@@ -1,7 +1,9 @@
 import type { Hex } from "viem";
 import { isHex } from "../protocol/bytes.ts";
+import { ErrorCode } from "../protocol/error-codes.ts";
+import { isRecord } from "../protocol/record.ts";
 import { decodeTempoError } from "../protocol/tempo-errors.ts";
-import { isRecord, rpcErrorOf, type RpcError } from "./errors.ts";
+import { rpcErrorOf, type RpcError } from "./errors.ts";
 import { REJECTIONS } from "./rejections.ts";
 
 /** A refusal by the chain. */
@@ -18,9 +20,18 @@ export interface Failure {
 }
 
 /** The codes of a send, then those that `eth_simulateV1` gives to some of the same rejections. */
-const REJECTED = [-32000, -32003, -38010, -38011, -38012, -38013, -38014, -38025];
+const REJECTED = [
+  ErrorCode.invalidInput,
+  ErrorCode.transactionRejected,
+  -38010,
+  -38011,
+  -38012,
+  -38013,
+  -38014,
+  -38025,
+];
 /** A call or an estimate reports some rejections under these more general codes. */
-const REJECTED_IN_SIMULATION = [-32602, -32603];
+const REJECTED_IN_SIMULATION: readonly number[] = [ErrorCode.invalidParams, ErrorCode.internal];
 /** Rust prints a precompile's error as `KeyExpired(KeyExpired)` or `Name(Name { … })`. */
 const PRECOMPILE_ERROR = /\b([A-Z]\w+)\(\1\b/;
 
@@ -35,7 +46,7 @@ export function failureOf(error: unknown): Failure | undefined {
   const data = [answer.data, details.data].find((each) => isHex(each));
   // The lines after the first are an explanation, which may name other errors.
   const [text = ""] = answer.message.split("\n");
-  if (answer.code === 3 || text.startsWith("execution reverted")) {
+  if (answer.code === ErrorCode.reverted || text.startsWith("execution reverted")) {
     return data && revertOf(data, answer.message);
   }
   return rejectionOf(answer, text, data, details);

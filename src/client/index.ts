@@ -1,7 +1,7 @@
 import { GENESIS_TOKENS } from "../protocol/addresses.ts";
 import type { NodeInfo } from "./connection/node-info.ts";
 import { routeRequest } from "./connection/router.ts";
-import { Session, type Provider, type TempoClientOptions } from "./connection/session.ts";
+import { origins, type Provider, Session, type TempoClientOptions } from "./connection/session.ts";
 import type { Keychain } from "./types/keychain.ts";
 import type { Tempo, TempoChain } from "./types/tempo.ts";
 import type { KeyInput } from "./types/values.ts";
@@ -25,8 +25,6 @@ export interface TempoClient {
   /** What kind of Tempo node this is, or undefined if it is none. */
   probe: () => Promise<NodeInfo | undefined>;
 }
-
-const sessions = new WeakMap<Keychain, Session>();
 
 /**
  * The `tempo` and `keychain` helpers over any EIP-1193 provider. Nothing is loaded or requested
@@ -101,7 +99,7 @@ export function createTempoClient(options: TempoClientOptions): TempoClient {
     audit: lazy(() => import("./keychain/audit/index.ts"), "audit"),
     suggest: lazy(() => import("./keychain/suggest.ts"), "suggest"),
   };
-  sessions.set(keychain, session);
+  origins.set(keychain, session);
 
   return {
     tempo,
@@ -110,15 +108,4 @@ export function createTempoClient(options: TempoClientOptions): TempoClient {
     getChain: lazy(() => import("./connection/chain.ts"), "chainOf"),
     probe: lazy(node, "probeNode"),
   };
-}
-
-/**
- * The session behind a connection's helpers, which the parsers in `values/` take.
- *
- * @internal
- */
-export function sessionOf(keychain: Keychain): Session {
-  const session = sessions.get(keychain);
-  if (session === undefined) throw new TypeError("This is not the keychain of a connection.");
-  return session;
 }

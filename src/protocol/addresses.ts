@@ -18,6 +18,9 @@ export const VALIDATOR_CONFIG: Address = "0xcccccccc0000000000000000000000000000
 export const VALIDATOR_CONFIG_V2: Address = "0xcccccccc00000000000000000000000000000001";
 export const ZONE_FACTORY: Address = "0x5af2000000000000000000000000000000000000";
 
+/** Account 0 of the mnemonic "test test … junk", which administers Tempo's dev node. */
+export const FIRST_DEV_ACCOUNT: Address = "0xf39fd6e51aad88f6f4ce6ab8827279cfffb92266";
+
 export const PATH_USD: Address = "0x20c0000000000000000000000000000000000000";
 
 /** The tokens of a development chain, by symbol. */

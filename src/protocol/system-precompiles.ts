@@ -33,3 +33,14 @@ export function isTempoPrecompile(address: Address, rules: Rules): boolean {
   if (system === undefined) return addresses.hasTokenPrefix(address);
   return system.since === undefined || rules[system.since];
 }
+
+/** The same at any hardfork. */
+export function isPrecompileAddress(address: Address): boolean {
+  return addresses.hasTokenPrefix(address) || SYSTEM_PRECOMPILES.has(address);
+}
+
+/** The symbol of a genesis token, or the name of a precompile at a fixed address. */
+export function builtInName(address: Address): string | undefined {
+  const token = Object.entries(addresses.GENESIS_TOKENS).find(([, each]) => each === address);
+  return token?.[0] ?? SYSTEM_PRECOMPILES.get(address)?.name;
+}

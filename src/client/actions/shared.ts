@@ -11,7 +11,7 @@ import type {
 } from "viem";
 import { writeContract, writeContractSync } from "viem/actions";
 import type { Actions } from "viem/tempo";
-import { isRecord } from "../errors.ts";
+import { isRecord } from "../../protocol/record.ts";
 import { parseAddress } from "../values/address.ts";
 
 export type AnyClient = Client<Transport, Chain | undefined, Account | undefined>;

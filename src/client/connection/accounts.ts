@@ -3,10 +3,10 @@ import { SignatureEnvelope } from "ox/tempo";
 import type { Address, Hex } from "viem";
 import { generatePrivateKey } from "viem/accounts";
 import { Account } from "viem/tempo";
-import { isHex } from "../../protocol/bytes.ts";
 import { placeholderSignature } from "../../protocol/impersonation.ts";
 import { InputError } from "../errors.ts";
 import type { KeyType } from "../types/values.ts";
+import { privateKeyIn } from "../values/address.ts";
 
 /** A passkey that signs without a browser. Tempo does not check the origin. */
 const RELYING_PARTY = { rpId: "localhost", origin: "http://localhost" };
@@ -32,8 +32,8 @@ export function accountFrom(type: KeyType, privateKey: unknown, owner?: Address)
 }
 
 function parsePrivateKey(value: unknown): Hex {
-  const hex = typeof value === "string" ? value.trim().replace(/^(0x)?/i, "0x") : undefined;
-  if (isHex(hex, 32)) return hex;
+  const privateKey = privateKeyIn(value);
+  if (privateKey !== undefined) return privateKey;
   throw new InputError("privateKey", "expected 32 bytes of hex.");
 }
 

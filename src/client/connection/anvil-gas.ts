@@ -1,5 +1,6 @@
 import type { KeyAuthorization } from "ox/tempo";
 import type { Account, Address, Hex } from "viem";
+import { min } from "../../protocol/bigint.ts";
 import { TRANSACTION_GAS_CAP } from "../../protocol/gas.ts";
 import type { Session } from "./session.ts";
 
@@ -36,5 +37,5 @@ export async function anvilGasLimit(session: Session, request: GasRequest): Prom
     const slots = scopeSlots.reduce((sum, each) => sum + each, 2 + 2 * (grant.limits?.length ?? 0));
     gas += SLOT * BigInt(slots);
   }
-  return gas < CAP ? gas : CAP;
+  return min(gas, CAP);
 }

@@ -3,11 +3,11 @@ import { maxUint256, type Account, type Address, type Chain, type LocalAccount }
 import type { Account as TempoAccount } from "viem/tempo";
 import { tempoLocalnet } from "viem/tempo/chains";
 import type { KeyAuthorization } from "ox/tempo";
-import { isRecord } from "../errors.ts";
+import type { Queue } from "../../protocol/queue.ts";
+import { isRecord } from "../../protocol/record.ts";
 import type { TempoChain } from "../types/tempo.ts";
 import { anvilGasLimit, type GasRequest } from "./anvil-gas.ts";
 import { chainTime, nodeInfo, type NodeInfo } from "./node-info.ts";
-import type { Queue } from "./queue.ts";
 import { callingKeys, oncePerSession, type Session } from "./session.ts";
 
 /** What an access key adds to each transaction that does not say otherwise. */
@@ -18,7 +18,7 @@ export interface KeyDefaults {
   /** The key's inline grant, for as long as it is not on chain. */
   pendingGrant: () => Promise<KeyAuthorization.Signed | undefined>;
   /** For a key with an inline grant, which two transactions at once must not both carry. */
-  inTurn?: Queue | undefined;
+  queue?: Queue | undefined;
 }
 
 /** By account rather than by client, so that they hold wherever `key.account` is passed. */
@@ -65,7 +65,7 @@ export const chainOf = oncePerSession(async (session): Promise<TempoChain> => {
     if (context.phase !== "beforeFillTransaction") return viemPrepare(request, context);
     const next = (draft: TempoRequest): Promise<unknown> =>
       viemPrepare(draft as typeof request, context);
-    return (await complete(session, node, request, next)) as typeof request;
+    return (await withDefaults(session, node, request, next)) as typeof request;
   };
   const { extend: _, ...base } = tempoLocalnet;
   return {
@@ -81,7 +81,7 @@ export const chainOf = oncePerSession(async (session): Promise<TempoChain> => {
   };
 });
 
-async function complete(
+async function withDefaults(
   session: Session,
   node: NodeInfo,
   given: TempoRequest,

@@ -52,13 +52,13 @@ export async function signingClientFor(
   account: Account,
 ): Promise<WalletClient<Transport, TempoChain, Account>> {
   const client = createWalletClient({ ...(await clientSettings(session, "routed")), account });
-  const { inTurn, pendingGrant } = keyDefaults.get(account) ?? {};
-  if (inTurn === undefined) return client;
+  const { queue, pendingGrant } = keyDefaults.get(account) ?? {};
+  if (queue === undefined) return client;
   const { kind } = await nodeInfo(session);
   const queued: Pick<typeof client, "sendTransaction" | "sendTransactionSync"> = {
-    sendTransactionSync: (request) => inTurn(() => client.sendTransactionSync(request)),
+    sendTransactionSync: (request) => queue.run(() => client.sendTransactionSync(request)),
     sendTransaction: (request) =>
-      inTurn(async () => {
+      queue.run(async () => {
         const hash = await client.sendTransaction(request);
         if (kind !== "local" && (await pendingGrant?.())) await waitForReceipt(session, hash);
         return hash;

@@ -1,4 +1,5 @@
 import { toHex, type Address, type Hex, type RpcLog } from "viem";
+import { max, min } from "../../protocol/bigint.ts";
 import { rpcErrorOf } from "../errors.ts";
 import type { ScanOptions } from "../types/reports.ts";
 import type { Session } from "./session.ts";
@@ -31,7 +32,7 @@ export async function scanLogs(
   let span = total;
 
   for (let to = head; to >= fromBlock;) {
-    const from = to - span + 1n > fromBlock ? to - span + 1n : fromBlock;
+    const from = max(to - span + 1n, fromBlock);
     let page: RpcLog[];
     try {
       page = await session.rpc("eth_getLogs", {
@@ -56,7 +57,7 @@ export async function scanLogs(
     }
     if (done) break;
     to = from - 1n;
-    span = span * 2n < ceiling ? span * 2n : ceiling;
+    span = min(span * 2n, ceiling);
   }
   return pages.reverse().flat();
 }

@@ -2,8 +2,8 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import type { Hash } from "viem";
 import { isHex, lowerCase, wordToHex } from "../../protocol/bytes.ts";
 import { placeholderSignature } from "../../protocol/impersonation.ts";
+import { isRecord } from "../../protocol/record.ts";
 import { failedRequests, noteSender, SEND_METHODS } from "../../protocol/traffic.ts";
-import { isRecord } from "../errors.ts";
 import { callingKeys, type Route, type RpcRequest, type Session } from "./session.ts";
 
 /** The routes opened on the way to the running code, outermost first. */

@@ -85,5 +85,12 @@ export function oncePerSession<Value>(
 /** The access key of each `eth_call` request that viem has formatted for one. */
 export const callingKeys = new WeakMap<object, Account.AccessKeyAccount>();
 
-/** Where each `AccessKey` and token contract came from, which tells a matcher the chain to ask. */
+/** Where each keychain, `AccessKey` and token contract came from, and so which chain to ask. */
 export const origins = new WeakMap<object, Session>();
+
+/** The session behind a connection's `keychain`, which the parsers in `values/` take. */
+export function sessionOf(keychain: object): Session {
+  const session = origins.get(keychain);
+  if (session === undefined) throw new TypeError("This is not the keychain of a connection.");
+  return session;
+}

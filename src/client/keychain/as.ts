@@ -3,14 +3,15 @@ import { sendTransaction } from "viem/actions";
 import type { z_TransactionRequestTempo as TransactionRequestTempo } from "viem/tempo";
 import { TransactionRequest } from "ox/tempo";
 import { isHex } from "../../protocol/bytes.ts";
+import { Queue } from "../../protocol/queue.ts";
+import { isRecord } from "../../protocol/record.ts";
 import { SEND_METHODS } from "../../protocol/traffic.ts";
 import { clientSettings } from "../connection/clients.ts";
 import { nodeAccounts } from "../connection/node-info.ts";
-import { createQueue } from "../connection/queue.ts";
 import { waitForReceipt } from "../connection/receipts.ts";
 import { withRoute } from "../connection/router.ts";
 import type { Route, Session } from "../connection/session.ts";
-import { InputError, isRecord, rpcErrorOf, TempoClientError } from "../errors.ts";
+import { InputError, rpcErrorOf, TempoClientError } from "../errors.ts";
 import type { AccessKey } from "../types/keychain.ts";
 import type { KeyInput } from "../types/values.ts";
 import { signingKey } from "./access-key.ts";
@@ -76,12 +77,14 @@ async function senderFor(
   { account }: AccessKey,
 ): Promise<(transaction: KeyedTransaction) => Promise<Hash>> {
   const client = createClient({ ...(await clientSettings(session, "direct")), account });
-  const inTurn = createQueue();
+  const queue = new Queue();
   return (transaction) =>
-    inTurn(() => sendTransaction(client, toViemRequest(transaction))).catch(
-      // The caller spoke JSON-RPC, and expects the node's error rather than viem's.
-      (error: unknown) => Promise.reject(rpcErrorOf(error) ?? error),
-    );
+    queue
+      .run(() => sendTransaction(client, toViemRequest(transaction)))
+      .catch(
+        // The caller spoke JSON-RPC, and expects the node's error rather than viem's.
+        (error: unknown) => Promise.reject(rpcErrorOf(error) ?? error),
+      );
 }
 
 function toViemRequest(transaction: KeyedTransaction): TransactionRequestTempo {

@@ -1,8 +1,8 @@
 import { KeyAuthorization, SignatureEnvelope } from "ox/tempo";
 import type { Address } from "viem";
+import { Queue } from "../../protocol/queue.ts";
 import { accountFrom } from "../connection/accounts.ts";
 import { nodeInfo } from "../connection/node-info.ts";
-import { createQueue } from "../connection/queue.ts";
 import { sendAs } from "../connection/send.ts";
 import type { Session } from "../connection/session.ts";
 import { signerFor } from "../connection/signers.ts";
@@ -26,7 +26,7 @@ export async function authorize(session: Session, options?: AuthorizeOptions): P
     // Asked anew each time, because reverting to a snapshot can take the key off the chain again.
     defaults.pendingGrant = async () =>
       (await readKeyState(session, key)).status === "unknown" ? signed : undefined;
-    defaults.inTurn = createQueue();
+    defaults.queue = new Queue();
   } else {
     await sendAs(session, grant.owner, [await authorizeCall(session, key.id, grant)]);
   }

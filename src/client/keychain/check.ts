@@ -2,6 +2,7 @@ import type { Hex } from "viem";
 import { lowerCase } from "../../protocol/bytes.ts";
 import { feeFor } from "../../protocol/fee.ts";
 import { formatTime } from "../../protocol/format.ts";
+import { EXPIRY_MARGIN, MAX_CALLS } from "../../protocol/pool.ts";
 import type { KeyDefaults } from "../connection/chain.ts";
 import { nodeInfo, tipTime } from "../connection/node-info.ts";
 import type { Session } from "../connection/session.ts";
@@ -20,9 +21,6 @@ const STATUS_ERRORS = {
   revoked: "KeyAlreadyRevoked",
   expired: "KeyExpired",
 };
-/** The pool's bounds, which a simulation does not apply. */
-const EXPIRY_MARGIN = 3n;
-const MAX_CALLS = 32;
 
 /** The node's simulation decides. The key's rules are read only to say why, and what would help. */
 export async function check(

@@ -1,10 +1,10 @@
 import type { Address } from "viem";
 import { tip20Abi } from "../../protocol/abis/tip20.ts";
 import { PATH_USD } from "../../protocol/addresses.ts";
+import { isRecord } from "../../protocol/record.ts";
 import { keyDefaults, type KeyDefaults } from "../connection/chain.ts";
 import type { Session } from "../connection/session.ts";
 import { preferredFeeToken, resolveSponsor } from "../connection/signers.ts";
-import { isRecord } from "../errors.ts";
 import type { Call, KeyReference } from "../types/values.ts";
 import { parseFields } from "../values/fields.ts";
 import { parseKey } from "../values/key.ts";

@@ -1,12 +1,13 @@
 import { maxUint64, zeroHash, type Address, type Hex } from "viem";
 import { firstForkOf, type RuleName } from "../../protocol/hardforks.ts";
+import { KEY_TYPES } from "../../protocol/signatures/envelope.ts";
 import { nodeInfo } from "../connection/node-info.ts";
 import type { Session } from "../connection/session.ts";
 import { resolveAccount } from "../connection/signers.ts";
 import { InputError } from "../errors.ts";
 import type { Call, KeyType, Policy } from "../types/values.ts";
 import { parseHex } from "../values/address.ts";
-import { KEY_TYPES, parseKeyType } from "../values/key.ts";
+import { parseKeyType } from "../values/key.ts";
 import { POLICY_FIELDS, resolvePolicy } from "../values/policy.ts";
 import { keychainCall } from "./contract.ts";
 import { flattenScopes, groupScopes } from "./scopes.ts";

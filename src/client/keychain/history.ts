@@ -1,10 +1,11 @@
 import { lowerCase } from "../../protocol/bytes.ts";
+import { KEY_TYPES } from "../../protocol/signatures/envelope.ts";
 import { nodeInfo } from "../connection/node-info.ts";
 import { spendsOf, waitForReceipt, type Spend } from "../connection/receipts.ts";
 import type { Session } from "../connection/session.ts";
 import type { KeyEvent, KeyEventDetails, KeyHistory, ScanOptions } from "../types/reports.ts";
 import type { KeyInput } from "../types/values.ts";
-import { KEY_TYPES, parseKey } from "../values/key.ts";
+import { parseKey } from "../values/key.ts";
 import { checkScanOptions, scanKeyEvents, timeOfLog, type KeyLog } from "./events.ts";
 
 export async function history(

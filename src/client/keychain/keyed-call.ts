@@ -1,9 +1,9 @@
 import type { Account } from "viem/tempo";
 import { hasTokenPrefix } from "../../protocol/addresses.ts";
+import { isRecord } from "../../protocol/record.ts";
 import { keyDefaults, type KeyDefaults } from "../connection/chain.ts";
 import { callsOf, type RpcTransaction } from "../connection/receipts.ts";
 import type { Provider, RpcRequest, Session } from "../connection/session.ts";
-import { isRecord } from "../errors.ts";
 import { failureOf } from "../failure.ts";
 import type { KeyReference, KeyType } from "../types/values.ts";
 import { parseKeyType } from "../values/key.ts";

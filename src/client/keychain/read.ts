@@ -1,11 +1,12 @@
 import type { Address } from "viem";
 import { lowerCase } from "../../protocol/bytes.ts";
+import { KEY_TYPES } from "../../protocol/signatures/envelope.ts";
 import { nodeInfo } from "../connection/node-info.ts";
 import type { Session } from "../connection/session.ts";
 import { resolveAccount } from "../connection/signers.ts";
 import type { KeyInfo, LimitInfo, Remaining, ScanOptions } from "../types/reports.ts";
 import type { AddressInput, KeyInput, TokenInput } from "../types/values.ts";
-import { KEY_TYPES, parseKey } from "../values/key.ts";
+import { parseKey } from "../values/key.ts";
 import { resolveToken } from "../values/token.ts";
 import { checkScanOptions, type KeyLog } from "./events.ts";
 import { findLimitedTokens, scanGrant, scanGrants } from "./limited-tokens.ts";

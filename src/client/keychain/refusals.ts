@@ -1,6 +1,7 @@
 import type { Address, Hex } from "viem";
 import { selectorOf } from "../../protocol/abi/shape.ts";
-import { formatTime, printable, shortHex } from "../../protocol/format.ts";
+import { max } from "../../protocol/bigint.ts";
+import { formatTime, printableLines, shortHex } from "../../protocol/format.ts";
 import type { Session } from "../connection/session.ts";
 import { describeAmount, describeScope } from "../describe.ts";
 import { rpcErrorOf } from "../errors.ts";
@@ -36,7 +37,7 @@ export async function explainFailure(
   const overspend =
     name === "SpendingLimitExceeded" && (await findOverspend(session, terms, calls));
   if (overspend) return limitRefusal(session, overspend);
-  const explanation = answer.message.split("\n").map(printable).join("\n");
+  const explanation = printableLines(answer.message);
   const isLimit = name === "SpendingLimitExceeded" && suspect === "call";
   return { rule: isLimit ? "limit" : suspect, error: name, explanation };
 }
@@ -90,7 +91,7 @@ export async function sponsorRefusal(
 }
 
 /** Room in a suggested limit for the fee, when the simulation stopped before that was known. */
-const FEE_ALLOWANCE = 50_000n;
+export const FEE_ALLOWANCE = 50_000n;
 
 export async function limitRefusal(
   session: Session,
@@ -110,6 +111,6 @@ export async function limitRefusal(
     rule: fee ? "fee" : "limit",
     error: "SpendingLimitExceeded",
     explanation: `The key may spend ${await amount(remaining)} more${until}, and ${needs.join(", and ")}.`,
-    remedy: { action: "set-limit", token, limit: total > limit ? total : limit },
+    remedy: { action: "set-limit", token, limit: max(total, limit) },
   };
 }

@@ -1,14 +1,9 @@
-import { toFunctionSelector, type Address, type Hex } from "viem";
+import type { Address, Hex } from "viem";
 import { hasTokenPrefix } from "../../protocol/addresses.ts";
 import { lowerCase } from "../../protocol/bytes.ts";
+import { type CallScope, takesRecipient } from "../../protocol/key-restrictions.ts";
 import { InputError } from "../errors.ts";
 import type { Call, Scope } from "../types/values.ts";
-
-/** A scope as the keychain stores it: one entry for each target. */
-export interface CallScope {
-  target: Address;
-  selectorRules: readonly { selector: Hex; recipients: readonly Address[] }[];
-}
 
 /**
  * Groups viem's flat scopes by target. On chain an empty level allows everything below it, so
@@ -64,18 +59,12 @@ export function flattenScopes(scopes: readonly CallScope[]): Scope[] {
   });
 }
 
-const TAKES_RECIPIENTS = [
-  "transfer(address,uint256)",
-  "transferWithMemo(address,uint256,bytes32)",
-  "approve(address,uint256)",
-].map((signature) => toFunctionSelector(signature));
-
 /** The narrowest scope that lets a call through. */
 export function scopeFor({ to: address, data }: Call): Scope {
   if (data.length < 10) return { address };
   const selector: Hex = `0x${data.slice(2, 10)}`;
   const recipient = /^0{24}(\w{40})/.exec(data.slice(10))?.[1];
-  if (!hasTokenPrefix(address) || !TAKES_RECIPIENTS.includes(selector) || !recipient) {
+  if (!hasTokenPrefix(address) || !takesRecipient(selector) || !recipient) {
     return { address, selector };
   }
   return { address, selector, recipients: [`0x${recipient}`] };

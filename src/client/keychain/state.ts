@@ -3,14 +3,15 @@ import { readContract } from "viem/actions";
 import { ACCOUNT_KEYCHAIN } from "../../protocol/addresses.ts";
 import { MAX_UINT128, MAX_UINT64, wordToAddress, wordToHex } from "../../protocol/bytes.ts";
 import { shortHex } from "../../protocol/format.ts";
+import type { CallScope } from "../../protocol/key-restrictions.ts";
+import { KEY_TYPES } from "../../protocol/signatures/envelope.ts";
 import { readerOf } from "../connection/clients.ts";
 import { chainTime, nodeInfo } from "../connection/node-info.ts";
 import type { Session } from "../connection/session.ts";
 import type { KeyStatus, Remaining } from "../types/reports.ts";
 import type { KeyReference, KeyType, Scope } from "../types/values.ts";
-import { KEY_TYPES } from "../values/key.ts";
 import { keychainContract } from "./contract.ts";
-import { flattenScopes, type CallScope } from "./scopes.ts";
+import { flattenScopes } from "./scopes.ts";
 
 export interface KeyState extends KeyReference {
   status: KeyStatus;

@@ -1,5 +1,6 @@
 import { toHex, type Address, type Hash, type Hex } from "viem";
 import { ACCOUNT_KEYCHAIN, hasTokenPrefix, PATH_USD } from "../../protocol/addresses.ts";
+import { max } from "../../protocol/bigint.ts";
 import { lowerCase, MAX_UINT128 } from "../../protocol/bytes.ts";
 import { feeFor } from "../../protocol/fee.ts";
 import { nodeInfo } from "../connection/node-info.ts";
@@ -51,7 +52,7 @@ export async function suggest(
   const fields = parseFields(options, ["owner", "sponsor"], "options");
   const { rules } = await nodeInfo(session);
   const owner = await resolveAccount(session, fields.owner, "owner");
-  const usages = await record(session, owner, fn);
+  const usages = await recordUsages(session, owner, fn);
 
   const payments = usages.flatMap(({ debits }) => debits);
   const totals = fields.sponsor
@@ -73,7 +74,7 @@ function uniqueScopes(calls: readonly Call[]): Scope[] {
 }
 
 /** Reads each transaction as soon as it is mined, in case `fn` goes back to a snapshot. */
-async function record(session: Session, owner: Address, fn: () => unknown): Promise<Usage[]> {
+async function recordUsages(session: Session, owner: Address, fn: () => unknown): Promise<Usage[]> {
   const sent: (Usage | Error | undefined | Hash)[] = [];
   const watcher = async (hash: Hash): Promise<void> => {
     const receipt = await getReceipt(session, hash);
@@ -194,8 +195,4 @@ async function canPayFees(
     () => true,
     (error: unknown) => (rpcErrorOf(error) === undefined ? Promise.reject(error) : false),
   );
-}
-
-function max(a: bigint, b: bigint): bigint {
-  return a > b ? a : b;
 }

@@ -1,13 +1,13 @@
 import { inspect, isDeepStrictEqual } from "node:util";
 import { KeyAuthorization } from "ox/tempo";
 import type { Address } from "viem";
-import { commonErrorsAbi } from "../../protocol/abis/common.ts";
-import { allPrecompileAbis } from "../../protocol/abis/index.ts";
 import { isHex, lowerCase } from "../../protocol/bytes.ts";
+import { isRecord } from "../../protocol/record.ts";
+import { TEMPO_ERRORS } from "../../protocol/tempo-errors.ts";
 import { callsOf } from "../connection/receipts.ts";
 import type { Session } from "../connection/session.ts";
 import { describeAddress, describeScope } from "../describe.ts";
-import { InputError, isRecord, TempoClientError } from "../errors.ts";
+import { InputError, TempoClientError } from "../errors.ts";
 import type { Failure } from "../failure.ts";
 import { debitsOf, totalsOf } from "../keychain/debits.ts";
 import { feeTokenOf } from "../keychain/fees.ts";
@@ -48,8 +48,7 @@ export async function failsWith(subject: Settled, name: unknown, args?: unknown)
 
 /** Under `.not`, a mistyped name would otherwise always pass. */
 function requireKnownError(name: string): void {
-  const errors = [...allPrecompileAbis, ...commonErrorsAbi].filter((item) => item.type === "error");
-  const known = [...errors.map((error) => error.name), ...Object.keys(REJECTIONS)];
+  const known = [...TEMPO_ERRORS.map((error) => error.name), ...Object.keys(REJECTIONS)];
   if (known.includes(name)) return;
   throw new InputError("name", `Tempo has no error ${show(name)}.${didYouMean(name, known)}`);
 }

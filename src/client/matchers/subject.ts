@@ -1,11 +1,12 @@
 import { toHex, type Hash } from "viem";
 import { isHex } from "../../protocol/bytes.ts";
+import { isRecord } from "../../protocol/record.ts";
 import { failedRequests, recentSenders, type Endpoint } from "../../protocol/traffic.ts";
 import { getTransaction, waitForReceipt, type RpcReceipt } from "../connection/receipts.ts";
-import { origins, Session } from "../connection/session.ts";
-import { causesOf, isRecord, rpcErrorOf, TempoClientError } from "../errors.ts";
+import { origins, Session, sessionOf } from "../connection/session.ts";
+import { causesOf, rpcErrorOf, TempoClientError } from "../errors.ts";
 import { failureOf, revertOf, type Failure } from "../failure.ts";
-import { createTempoClient, sessionOf } from "../index.ts";
+import { createTempoClient } from "../index.ts";
 import {
   readMinedTransaction,
   readRawTransaction,

@@ -1,6 +1,7 @@
 import { encodeFunctionData, toHex, type Hash } from "viem";
 import { feeManagerAbi } from "../../protocol/abis/fee-manager.ts";
 import { FEE_MANAGER } from "../../protocol/addresses.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
 import { nodeInfo, requireLocalChain } from "../connection/node-info.ts";
 import { waitForReceipt } from "../connection/receipts.ts";
 import { sendAs } from "../connection/send.ts";
@@ -12,7 +13,6 @@ import { parseAddress } from "../values/address.ts";
 import { parseAmount } from "../values/amount.ts";
 import { resolveToken } from "../values/token.ts";
 
-const METHOD_NOT_FOUND = -32601;
 /** 10,000 tokens, as in the pools of the genesis. */
 export const LOCAL_POOL = 10_000_000_000n;
 
@@ -38,7 +38,7 @@ export async function fund(session: Session, address: AddressInput): Promise<voi
     const hashes = await session.rpc<Hash[]>("tempo_fundAddress", parseAddress(address, "address"));
     if (kind !== "local") await Promise.all(hashes.map((hash) => waitForReceipt(session, hash)));
   } catch (error) {
-    if (rpcErrorOf(error)?.code === METHOD_NOT_FOUND)
+    if (rpcErrorOf(error)?.code === ErrorCode.methodNotFound)
       await requireLocalChain(session, "tempo.fund");
     throw error;
   }

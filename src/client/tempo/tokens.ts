@@ -19,6 +19,7 @@ import { tip20Abi } from "../../protocol/abis/tip20.ts";
 import { tip403RegistryAbi } from "../../protocol/abis/tip403-registry.ts";
 import { FEE_MANAGER, PATH_USD, TIP20_FACTORY } from "../../protocol/addresses.ts";
 import { lowerCase } from "../../protocol/bytes.ts";
+import { ROLES } from "../../protocol/roles.ts";
 import { clientSettings, signingClientFor } from "../connection/clients.ts";
 import { nodeInfo } from "../connection/node-info.ts";
 import { sendAs } from "../connection/send.ts";
@@ -77,7 +78,6 @@ async function tokenContract(session: Session, address: Address, account: Accoun
 const FIELDS = ["name", "symbol", "currency", "quoteToken", "admin", "salt", "logoURI", "supply", "feeLiquidity"] as const;
 /** 10 pathUSD, of the admin's own. */
 const REAL_POOL = 10_000_000n;
-const ISSUER_ROLE = keccak256(toHex("ISSUER_ROLE"));
 
 export async function createToken(session: Session, options: CreateTokenOptions): Promise<Token> {
   const fields = parseFields(options, FIELDS, "options");
@@ -103,7 +103,7 @@ export async function createToken(session: Session, options: CreateTokenOptions)
   const [created] = parseEventLogs({ abi: tip20FactoryAbi, eventName: "TokenCreated", logs });
   if (created === undefined) throw new TempoClientError("The factory logged no new token.");
   const token = lowerCase(created.args.token);
-  await send(token, tip20Abi, "grantRole", ISSUER_ROLE, admin);
+  await send(token, tip20Abi, "grantRole", ROLES.ISSUER_ROLE, admin);
   if (supply > 0n) await send(token, tip20Abi, "mint", admin, supply);
 
   if (currency === "USD" && feeLiquidity !== false && feeLiquidity !== 0n) {

@@ -1,6 +1,7 @@
 import { getAddress, type Address, type Hex } from "viem";
 import { isHex, lowerCase } from "../../protocol/bytes.ts";
-import { InputError, isRecord } from "../errors.ts";
+import { isRecord } from "../../protocol/record.ts";
+import { InputError } from "../errors.ts";
 import { show } from "./fields.ts";
 
 export function looksLikeHex(value: unknown): boolean {
@@ -19,6 +20,12 @@ function unwrapped(value: unknown, depth = 0): unknown {
   return inner === undefined ? value : unwrapped(inner, depth + 1);
 }
 
+/** The private key in a text, with or without 0x, or undefined if it is not 32 bytes of hex. */
+export function privateKeyIn(value: unknown): Hex | undefined {
+  const hex = typeof value === "string" ? value.trim().replace(/^(0x)?/i, "0x") : undefined;
+  return isHex(hex, 32) ? hex : undefined;
+}
+
 /** An address, or the address of an account, wallet client or contract. Mixed case is a checksum. */
 export function parseAddress(given: unknown, field: string, otherForms = ""): Address {
   const value = unwrapped(given);
@@ -26,7 +33,7 @@ export function parseAddress(given: unknown, field: string, otherForms = ""): Ad
   const digits = /^0x([0-9a-f]{40})$/i.exec(text)?.[1];
   if (digits === undefined) {
     // Never echo what may be a private key in the wrong place.
-    const got = /^(0x)?[0-9a-f]{64}$/i.test(text) ? "32 bytes of hex" : show(value);
+    const got = privateKeyIn(text) ? "32 bytes of hex" : show(value);
     throw new InputError(
       field,
       `expected an address (0x and 40 hex digits)${otherForms}, got ${got}.`,

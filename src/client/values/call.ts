@@ -6,7 +6,7 @@ import type { Call } from "../types/values.ts";
 import { parseHex } from "./address.ts";
 import { parseAmount } from "./amount.ts";
 import { itemsOf, parseFields } from "./fields.ts";
-import { functionsOf, parseFunction } from "./selector.ts";
+import { parseCalledFunction } from "./selector.ts";
 import { abiOf, resolveTarget } from "./target.ts";
 
 const CALL_FIELDS = ["to", "address", "data", "value", "abi", "functionName", "args"] as const;
@@ -27,12 +27,7 @@ async function resolveCall(session: Session, value: unknown, field: string): Pro
   }
   const abi = Array.isArray(call.abi) ? (call.abi as Abi) : await abiOf(session, target);
   const args = itemsOf(call.args ?? [], `${field}.args`).map(([arg]) => arg);
-  // The number of arguments may settle an overloaded name.
-  const fitting = functionsOf(abi).filter(
-    ({ name, inputs }) => name === call.functionName && inputs.length === args.length,
-  );
-  const candidates = fitting.length > 0 ? fitting : abi;
-  const item = parseFunction(call.functionName, candidates, `${field}.functionName`);
+  const item = parseCalledFunction(call.functionName, abi, args.length, `${field}.functionName`);
   // viem would read "600" as base units, and so check a millionth of the payment.
   const values = args.map((arg, at) =>
     hasTokenPrefix(target.address) &&

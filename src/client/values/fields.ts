@@ -1,6 +1,7 @@
 import { inspect } from "node:util";
 import { printable } from "../../protocol/format.ts";
-import { InputError, isRecord } from "../errors.ts";
+import { isRecord } from "../../protocol/record.ts";
+import { InputError } from "../errors.ts";
 
 /** A value as an error message shows it: short, on one line, and with escapes made harmless. */
 export function show(value: unknown): string {
@@ -19,7 +20,7 @@ export function parseFields<const Name extends string>(
 ): Partial<Record<Name, unknown>> {
   if (value === undefined) return {};
   const names = known.join(", ");
-  if (!isRecord(value) || Array.isArray(value) || value instanceof Promise) {
+  if (!isRecord(value) || value instanceof Promise) {
     throw new InputError(field, `expected an object with the fields ${names}, got ${show(value)}.`);
   }
   const stray = Object.keys(value).find((name) => !known.some((each) => each === name));

@@ -1,10 +1,9 @@
-import { InputError, isRecord } from "../errors.ts";
+import { isRecord } from "../../protocol/record.ts";
+import { KEY_TYPES } from "../../protocol/signatures/envelope.ts";
+import { InputError } from "../errors.ts";
 import type { KeyReference, KeyType } from "../types/values.ts";
 import { parseAddress } from "./address.ts";
 import { show } from "./fields.ts";
-
-/** In the order of the keychain's `SignatureType`. */
-export const KEY_TYPES: readonly KeyType[] = ["secp256k1", "p256", "webAuthn"];
 
 export function parseKeyType(value: unknown, field: string): KeyType {
   const name = typeof value === "string" ? value.toLowerCase().replace(/[\s-]/g, "") : undefined;

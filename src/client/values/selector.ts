@@ -26,7 +26,7 @@ export function parseSelector(value: unknown, abi: Abi | undefined, field: strin
 }
 
 /** The function that a name, signature or selector means. Never a guess. */
-export function parseFunction(value: unknown, abi: Abi | undefined, field: string): AbiFunction {
+function parseFunction(value: unknown, abi: Abi | undefined, field: string): AbiFunction {
   const text = typeof value === "string" ? value.trim() : "";
   if (text === "") {
     throw new InputError(
@@ -48,6 +48,20 @@ export function parseFunction(value: unknown, abi: Abi | undefined, field: strin
   const isOpen = abi === undefined || abi.some((item) => item.type === "fallback");
   if (written !== undefined && isOpen) return written;
   throw new InputError(field, explainUnknown(text, written?.name ?? text, abi));
+}
+
+/** The same for a call, whose number of arguments may settle an overloaded name. */
+export function parseCalledFunction(
+  value: unknown,
+  abi: Abi | undefined,
+  argumentCount: number,
+  field: string,
+): AbiFunction {
+  const text = typeof value === "string" ? value.trim() : undefined;
+  const fitting = functionsOf(abi).filter(
+    ({ name, inputs }) => name === text && inputs.length === argumentCount,
+  );
+  return parseFunction(value, fitting.length > 0 ? fitting : abi, field);
 }
 
 function parseSignature(text: string, field: string): AbiFunction {

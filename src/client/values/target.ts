@@ -1,8 +1,8 @@
 import type { Abi, Address, Hex } from "viem";
 import { precompileAbi } from "../../protocol/abis/index.ts";
+import { isRecord } from "../../protocol/record.ts";
 import { SYSTEM_PRECOMPILES } from "../../protocol/system-precompiles.ts";
 import type { ContractArtifact, Session } from "../connection/session.ts";
-import { isRecord } from "../errors.ts";
 import { parseAddress } from "./address.ts";
 import { isSymbol, resolveToken } from "./token.ts";
 

@@ -76,7 +76,7 @@ export async function deployedGenesisTokens(session: Session): Promise<NamedToke
 }
 
 /** Not cached, because reverting to a snapshot can take a token away. */
-export async function createdTokens(session: Session): Promise<NamedToken[]> {
+async function createdTokens(session: Session): Promise<NamedToken[]> {
   const logs = await scanLogs(session, { address: TIP20_FACTORY, topics: [TOKEN_CREATED] });
   return parseEventLogs({ abi: tip20FactoryAbi, eventName: "TokenCreated", logs }).map(
     ({ args }) => ({ symbol: args.symbol, address: lowerCase(args.token) }),

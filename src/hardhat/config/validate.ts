@@ -2,6 +2,7 @@
 // rest of the plugin's start-up.
 import type { EdrNetworkUserConfig, HardhatUserConfig } from "hardhat/types/config";
 import type { HardhatUserConfigValidationError } from "hardhat/types/hooks";
+import { isRecord } from "../../protocol/record.ts";
 
 /** A field, as a dotted path inside its network, and what is wrong with it. */
 type Problem = [field: string, message: string];
@@ -26,10 +27,6 @@ export async function validateTempoNetworks(
     }
   }
   return errors;
-}
-
-function isRecord<Value>(value: Value): value is Value & Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 function remoteProblems(tempo: unknown): Problem[] {

@@ -3,14 +3,14 @@ import { styleText } from "node:util";
 
 import type { NetworkConnection } from "hardhat/types/network";
 
-import { selectorOf } from "../../protocol/abi/shape.ts";
+import { hashSignature } from "../../protocol/abi/shape.ts";
 import { GENESIS_TOKENS } from "../../protocol/addresses.ts";
-import { type Address, concatHex, wordToHex } from "../../protocol/bytes.ts";
+import { type Address, concatHex, padAddress } from "../../protocol/bytes.ts";
 import { formatAmount, formatCount, TOKEN_DECIMALS } from "../../protocol/format.ts";
 import { checksumAddress } from "../../protocol/keccak.ts";
 import { areDefaultAccounts, privateKeysOf } from "../network/accounts.ts";
 
-const BALANCE_OF = selectorOf({ name: "balanceOf", inputs: [{ type: "address" }] });
+const BALANCE_OF = hashSignature("balanceOf(address)");
 
 const PUBLIC_KEYS =
   "WARNING: Everybody knows these private keys. Funds sent to them on a live network WILL BE LOST.";
@@ -74,7 +74,7 @@ async function accountFacts(
   const warning = isPublic ? [styleText("bold", PUBLIC_KEYS), ""] : [];
   const accounts: Address[] = await provider.request({ method: "eth_accounts" });
   const lines = accounts.map(async (account, index) => {
-    const data = concatHex(BALANCE_OF, wordToHex(BigInt(account)));
+    const data = concatHex(BALANCE_OF, padAddress(account));
     const balances = tokens.map(async ([symbol, to]): Promise<[string, bigint]> => [
       symbol,
       BigInt(await provider.request({ method: "eth_call", params: [{ to, data }, "latest"] })),

@@ -1,16 +1,13 @@
 import { styleText } from "node:util";
 
 import type { TempoNode } from "../../node/rpc/provider.ts";
-import { GENESIS_TOKENS } from "../../protocol/addresses.ts";
 import { type Hex, hexToBytes } from "../../protocol/bytes.ts";
 import { feeFor } from "../../protocol/fee.ts";
 import { formatAmount, formatCount } from "../../protocol/format.ts";
-import { SYSTEM_PRECOMPILES } from "../../protocol/system-precompiles.ts";
+import { builtInName } from "../../protocol/system-precompiles.ts";
 import type { CallJson, ReceiptJson, TransactionJson } from "../network/wire.ts";
 import { describeCall, precompileName } from "../solidity/callee.ts";
 import type { Project } from "../solidity/project.ts";
-
-const WELL_KNOWN = new Set([...SYSTEM_PRECOMPILES.keys(), ...Object.values(GENESIS_TOKENS)]);
 
 type Row = [label: string, text: string];
 
@@ -40,7 +37,7 @@ export async function describeTransaction(
     const label = calls.length === 1 ? "Call" : `Call ${index + 1}`;
     // A precompile's name says where it is, and an unknown contract is named by its address.
     const address = to ?? (failure === undefined ? receipt.contractAddress : null);
-    const said = address === null || call.startsWith(address) || WELL_KNOWN.has(address);
+    const said = address === null || call.startsWith(address) || builtInName(address) !== undefined;
     return [label, said ? call : `${call} at ${address}`];
   };
   const rows: Row[] = [

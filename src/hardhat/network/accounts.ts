@@ -3,12 +3,11 @@ import { pbkdf2Sync } from "node:crypto";
 import type { HttpNetworkHDAccountsConfig, NetworkConfig } from "hardhat/types/config";
 
 import { bytesToHex, type Hex } from "../../protocol/bytes.ts";
+import { remembered } from "../../protocol/memoize.ts";
 
 type Accounts = NetworkConfig["accounts"];
 
 const PUBLIC_MNEMONIC = "test test test test test test test test test test test junk";
-
-export const FIRST_DEFAULT_ACCOUNT = "0xf39fd6e51aad88f6f4ce6ab8827279cfffb92266";
 
 const derived = new WeakMap<HttpNetworkHDAccountsConfig, Promise<Hex[]>>();
 
@@ -20,9 +19,7 @@ export async function privateKeysOf(accounts: Accounts): Promise<Hex[]> {
     const keys = await Promise.all(variables.map((variable) => variable.getHexString()));
     return keys.map((key): Hex => `0x${key.slice(2)}`);
   }
-  const keys = derived.get(accounts) ?? derive(accounts);
-  derived.set(accounts, keys);
-  return await keys;
+  return await remembered(derived, accounts, () => derive(accounts));
 }
 
 /** Whether these are Hardhat's twenty default accounts, whose keys everybody knows. */

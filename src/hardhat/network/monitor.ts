@@ -3,6 +3,7 @@ import type { HookContext } from "hardhat/types/hooks";
 import type { ExecutionFailure } from "../../node/chain/failure.ts";
 import type { RunReport, RunWatcher, WatchedRun } from "../../node/chain/hooks.ts";
 import type { TempoNode } from "../../node/rpc/provider.ts";
+import { remembered } from "../../protocol/memoize.ts";
 import { callTree } from "../log/call-tree.ts";
 import { describeFailure, describeTransaction } from "../log/transaction.ts";
 import { consoleLine } from "../solidity/console.ts";
@@ -40,8 +41,8 @@ export class Monitor {
     this.logging = options.logging;
     this.#context = context;
     this.#options = options;
-    this.#loader = loaders.get(context.config) ?? new ProjectLoader(context.config.paths.artifacts);
-    loaders.set(context.config, this.#loader);
+    const { config } = context;
+    this.#loader = remembered(loaders, config, () => new ProjectLoader(config.paths.artifacts));
   }
 
   /** Resolves once every run so far has been reported; undefined if that is so already. */

@@ -3,12 +3,13 @@ import type { EdrNetworkConfig } from "hardhat/types/config";
 import type { HookContext } from "hardhat/types/hooks";
 
 import type { TempoNodeOptions } from "../../node/chain/options.ts";
+import { FIRST_DEV_ACCOUNT } from "../../protocol/addresses.ts";
 import { hexToBytes } from "../../protocol/bytes.ts";
 import { findHardfork, type Hardfork, unsupportedHardfork } from "../../protocol/hardforks.ts";
 import { privateKeyAddress } from "../../protocol/signatures/secp256k1.ts";
 import type { TempoConfig } from "../config/types.ts";
 import { PLUGIN_ID } from "../names.ts";
-import { areDefaultAccounts, FIRST_DEFAULT_ACCOUNT, privateKeysOf } from "./accounts.ts";
+import { areDefaultAccounts, privateKeysOf } from "./accounts.ts";
 import { warnOnce } from "./warnings.ts";
 
 /** The node's options for a network, with its configuration variables read. */
@@ -47,7 +48,7 @@ function hardforkOption({ globalOptions }: HookContext): Hardfork | undefined {
 /** As on any Hardhat network, a request without a sender is the first account's. */
 async function accountOptions({ accounts, from }: EdrNetworkConfig): Promise<TempoNodeOptions> {
   // The node knows the default keys, and deriving them would take longer than starting it.
-  if (await areDefaultAccounts(accounts)) return { from: from ?? FIRST_DEFAULT_ACCOUNT };
+  if (await areDefaultAccounts(accounts)) return { from: from ?? FIRST_DEV_ACCOUNT };
   // Hardhat's config requires `balance`, so it cannot be refused as other settings are.
   if (Array.isArray(accounts) && accounts.some(({ balance }) => balance !== 0n)) {
     warnOnce(

@@ -4,8 +4,7 @@ import { dirname, relative, resolve } from "node:path";
 import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
 import type { TaskOverrideActionFunction } from "hardhat/types/tasks";
 
-import { hasTokenPrefix } from "../../protocol/addresses.ts";
-import { SYSTEM_PRECOMPILES } from "../../protocol/system-precompiles.ts";
+import { isPrecompileAddress } from "../../protocol/system-precompiles.ts";
 import { PLUGIN_ID } from "../names.ts";
 import { warnOnce } from "../network/warnings.ts";
 
@@ -43,7 +42,7 @@ function refersToTempo(path: string, seen: Set<string>): boolean {
   seen.add(path);
   const code = readFileSync(path, "utf8").replace(STRING_OR_COMMENT, "$1");
   for (const [, digits] of code.toLowerCase().matchAll(ADDRESS)) {
-    if (hasTokenPrefix(`0x${digits}`) || SYSTEM_PRECOMPILES.has(`0x${digits}`)) return true;
+    if (isPrecompileAddress(`0x${digits}`)) return true;
   }
   return [...code.matchAll(IMPORT)].some(([, target = ""]) =>
     target.startsWith(".")

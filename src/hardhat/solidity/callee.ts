@@ -2,10 +2,10 @@ import type { Abi, AbiFunction } from "abitype";
 
 import { selectorOf } from "../../protocol/abi/shape.ts";
 import { precompileAbi } from "../../protocol/abis/index.ts";
-import { GENESIS_TOKENS, hasTokenPrefix } from "../../protocol/addresses.ts";
+import { hasTokenPrefix } from "../../protocol/addresses.ts";
 import { type Address, bytesToHex } from "../../protocol/bytes.ts";
 import { shortHex } from "../../protocol/format.ts";
-import { SYSTEM_PRECOMPILES } from "../../protocol/system-precompiles.ts";
+import { builtInName } from "../../protocol/system-precompiles.ts";
 import type { Contract } from "./builds.ts";
 import type { Bytecode } from "./bytecode.ts";
 import type { Project } from "./project.ts";
@@ -62,9 +62,8 @@ function entryOf({ abi, signatures }: Contract, input: Uint8Array): string | und
 
 /** `AlphaUSD`, `TIP20<0x20c0…12ab>` or `FeeManager`. */
 export function precompileName(address: Address): string | undefined {
-  if (!hasTokenPrefix(address)) return SYSTEM_PRECOMPILES.get(address)?.name;
-  const genesis = Object.entries(GENESIS_TOKENS).find(([, token]) => token === address);
-  return genesis?.[0] ?? `TIP20<${shortHex(address)}>`;
+  const unnamed = hasTokenPrefix(address) ? `TIP20<${shortHex(address)}>` : undefined;
+  return builtInName(address) ?? unnamed;
 }
 
 function called(abi: Abi, input: Uint8Array): AbiFunction | undefined {

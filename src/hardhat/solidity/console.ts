@@ -2,8 +2,8 @@ import { format } from "node:util";
 
 import type { AbiParameter } from "abitype";
 
+import { hashSignature } from "../../protocol/abi/shape.ts";
 import { type Address, bytesToHex, type Hex } from "../../protocol/bytes.ts";
-import { keccakText } from "../../protocol/keccak.ts";
 import { tryDecode } from "./values.ts";
 
 /** What `hardhat/console.sol` calls: the text "console.log" as an address. */
@@ -40,10 +40,7 @@ function listOverloads(): Map<Hex, AbiParameter[]> {
       const signature = `log(${types.join(",")})`;
       // Older copies of console.sol hash `uint` and `int` without their width.
       return [signature, signature.replaceAll("int256", "int")].map(
-        (text): [Hex, AbiParameter[]] => [
-          `0x${keccakText(text).slice(2, 10)}`,
-          types.map((type) => ({ type })),
-        ],
+        (text): [Hex, AbiParameter[]] => [hashSignature(text), types.map((type) => ({ type }))],
       );
     }),
   );

@@ -4,9 +4,8 @@ import { join } from "node:path";
 import type { AbiError } from "abitype";
 
 import { selectorOf } from "../../protocol/abi/shape.ts";
-import { commonErrorsAbi } from "../../protocol/abis/common.ts";
-import { allPrecompileAbis } from "../../protocol/abis/index.ts";
 import type { Hex } from "../../protocol/bytes.ts";
+import { TEMPO_ERRORS } from "../../protocol/tempo-errors.ts";
 import { type Build, type Contract, readBuild } from "./builds.ts";
 
 const OUTPUT = ".output.json";
@@ -35,7 +34,7 @@ export class Project {
   /** An error of the project's or of a precompile's. */
   error(selector: Hex): AbiError | undefined {
     this.#errors ??= new Map(
-      [...this.#builds.flatMap((build) => build.abis), allPrecompileAbis, commonErrorsAbi]
+      [...this.#builds.flatMap((build) => build.abis), TEMPO_ERRORS]
         .flat()
         .filter((item) => item.type === "error")
         .map((error) => [selectorOf(error), error]),

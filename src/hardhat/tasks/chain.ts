@@ -3,9 +3,9 @@ import type { NetworkConnection } from "hardhat/types/network";
 import type { Address } from "viem";
 
 import { nodeAccounts, nodeInfo } from "../../client/connection/node-info.ts";
-import type { Session } from "../../client/connection/session.ts";
+import { type Session, sessionOf } from "../../client/connection/session.ts";
 import { InputError, TempoClientError } from "../../client/errors.ts";
-import { type Keychain, sessionOf } from "../../client/index.ts";
+import type { Keychain } from "../../client/index.ts";
 import { didYouMean, show } from "../../client/values/fields.ts";
 import { SANDBOX_NETWORK } from "../names.ts";
 import type { Arguments } from "./arguments.ts";

@@ -4,8 +4,8 @@ import type { Address } from "viem";
 import { privateKeyToAddress } from "viem/accounts";
 
 import { nodeAccounts } from "../../client/connection/node-info.ts";
+import { sessionOf } from "../../client/connection/session.ts";
 import { InputError } from "../../client/errors.ts";
-import { sessionOf } from "../../client/index.ts";
 import { lowerCase } from "../../protocol/bytes.ts";
 import { SANDBOX_NETWORK } from "../names.ts";
 import { privateKeysOf } from "../network/accounts.ts";

@@ -1,19 +1,19 @@
 import type { Address } from "viem";
 
 import { debitsOf, totalsOf } from "../../client/keychain/debits.ts";
+import { FEE_ALLOWANCE } from "../../client/keychain/refusals.ts";
 import { scopeFor } from "../../client/keychain/scopes.ts";
 import type { CheckResult, KeyInfo } from "../../client/types/reports.ts";
 import type { Call, KeyReference } from "../../client/types/values.ts";
 import { firstUsdToken, resolveToken } from "../../client/values/token.ts";
 import { PATH_USD } from "../../protocol/addresses.ts";
+import { max } from "../../protocol/bigint.ts";
 import { MAX_UINT128 } from "../../protocol/bytes.ts";
 import { SANDBOX_NETWORK } from "../names.ts";
 import type { Chain } from "./chain.ts";
 import type { Invocation } from "./invocation.ts";
 import { spellLimits, spellScope } from "./output/spelling.ts";
 
-/** Room in a limit for a fee that no simulation has got far enough to measure. */
-const FEE_ROOM = 50_000n;
 const NEW_LIFE = ["--expires", "30d"];
 
 /** The commands that, run in order, would let a refused call through. */
@@ -66,7 +66,7 @@ async function budgetFor(
     args.feeToken === undefined
       ? ((await firstUsdToken(session, limited)) ?? PATH_USD)
       : await resolveToken(session, args.feeToken, "--fee-token");
-  return totalsOf([...debits, { token, amount: FEE_ROOM }]);
+  return totalsOf([...debits, { token, amount: FEE_ALLOWANCE }]);
 }
 
 /** Setting a limit also refills it, so the present amount may be enough. */
@@ -75,7 +75,7 @@ function shortfalls({ limits }: KeyInfo, needs: Map<Address, bigint>): Map<Addre
   if (limits === undefined) return raised;
   for (const [token, needed] of needs) {
     const { limit = 0n, remaining = 0n } = limits.find((each) => each.token === token) ?? {};
-    if (needed > remaining) raised.set(token, needed > limit ? needed : limit);
+    if (needed > remaining) raised.set(token, max(needed, limit));
   }
   return raised;
 }

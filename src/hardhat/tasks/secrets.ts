@@ -5,7 +5,8 @@ import { generatePrivateKey } from "viem/accounts";
 
 import { InputError } from "../../client/errors.ts";
 import type { KeyType } from "../../client/types/values.ts";
-import { isHex, lowerCase } from "../../protocol/bytes.ts";
+import { privateKeyIn } from "../../client/values/address.ts";
+import { lowerCase } from "../../protocol/bytes.ts";
 import { parseKeyId } from "./input/values.ts";
 import type { Invocation } from "./invocation.ts";
 import { paint } from "./output/text.ts";
@@ -27,8 +28,8 @@ export async function readPrivateKey(hre: HardhatRuntimeEnvironment, given: stri
       [configVariable(name)],
       () => Promise.resolve(""),
     ));
-  const privateKey = value.trim().replace(/^(0x)?/i, "0x");
-  if (isHex(privateKey, 32)) return privateKey;
+  const privateKey = privateKeyIn(value);
+  if (privateKey !== undefined) return privateKey;
   throw new InputError(
     "--key-var",
     value === ""

@@ -1,4 +1,9 @@
-import { GENESIS_TOKENS, PATH_USD, ZERO_ADDRESS } from "../../protocol/addresses.ts";
+import {
+  FIRST_DEV_ACCOUNT,
+  GENESIS_TOKENS,
+  PATH_USD,
+  ZERO_ADDRESS,
+} from "../../protocol/addresses.ts";
 import { type Address, MAX_UINT64, ZERO_HASH } from "../../protocol/bytes.ts";
 import { HARDFORKS, type Rules, rulesFor } from "../../protocol/hardforks.ts";
 import { remembered } from "../../protocol/memoize.ts";
@@ -26,8 +31,6 @@ export interface GenesisOptions {
   readonly accounts: readonly Address[];
 }
 
-/** The administrator of a chain that has no accounts: that of Tempo's dev node. */
-const DEFAULT_ADMIN: Address = "0xf39fd6e51aad88f6f4ce6ab8827279cfffb92266";
 const POOL_RESERVE = 10n ** 10n;
 const OLDEST_RULES = rulesFor(HARDFORKS[0]);
 const TOKENS = Object.values(GENESIS_TOKENS);
@@ -84,7 +87,7 @@ function refuseZoneContracts(ctx: Context): void {
 /** All of genesis but the predeploys. */
 export function genesisChanges({ rules, accounts }: GenesisOptions): StateChanges {
   const ctx = contextOver(EMPTY_STATE);
-  const admin = accounts[0] ?? DEFAULT_ADMIN;
+  const admin = accounts[0] ?? FIRST_DEV_ACCOUNT;
   const holders = [...new Set([admin, ...accounts])];
 
   for (const address of SYSTEM_PRECOMPILES.keys()) {

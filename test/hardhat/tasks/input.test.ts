@@ -4,8 +4,9 @@ import { after, describe, it } from "node:test";
 import * as fc from "fast-check";
 import { encodeFunctionData, getAddress, maxUint256, parseAbi } from "viem";
 
+import { sessionOf } from "../../../src/client/connection/session.ts";
 import { InputError } from "../../../src/client/errors.ts";
-import { createTempoClient, sessionOf } from "../../../src/client/index.ts";
+import { createTempoClient } from "../../../src/client/index.ts";
 import { parseCall } from "../../../src/hardhat/tasks/input/call.ts";
 import { parseLimits } from "../../../src/hardhat/tasks/input/limits.ts";
 import { parsePolicy } from "../../../src/hardhat/tasks/input/policy-file.ts";

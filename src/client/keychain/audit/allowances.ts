@@ -3,7 +3,7 @@ import { readContract } from "viem/actions";
 import { tip20Abi } from "../../../protocol/abis/tip20.ts";
 import { hasTokenPrefix } from "../../../protocol/addresses.ts";
 import { lowerCase, MAX_UINT128 } from "../../../protocol/bytes.ts";
-import { SYSTEM_PRECOMPILES } from "../../../protocol/system-precompiles.ts";
+import { isPrecompileAddress } from "../../../protocol/system-precompiles.ts";
 import { readerOf } from "../../connection/clients.ts";
 import { scanLogs } from "../../connection/logs.ts";
 import { describeAddress, describeAmount } from "../../describe.ts";
@@ -65,13 +65,9 @@ async function reachOf(
   if (!(await hasCode(session, spender))) return undefined;
   if (scopes === undefined || scopes.some(({ address }) => address === spender)) return "direct";
   // Scopes check only the first hop, and a precompile pulls only from its own caller.
-  if (isPrecompile(spender)) return undefined;
+  if (isPrecompileAddress(spender)) return undefined;
   for (const { address } of scopes) {
-    if (!isPrecompile(address) && (await hasCode(session, address))) return "indirect";
+    if (!isPrecompileAddress(address) && (await hasCode(session, address))) return "indirect";
   }
   return undefined;
-}
-
-function isPrecompile(address: Address): boolean {
-  return hasTokenPrefix(address) || SYSTEM_PRECOMPILES.has(address);
 }

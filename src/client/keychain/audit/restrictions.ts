@@ -1,6 +1,7 @@
 import type { Address } from "viem";
 import { tip20Abi } from "../../../protocol/abis/tip20.ts";
 import { hasTokenPrefix } from "../../../protocol/addresses.ts";
+import { max } from "../../../protocol/bigint.ts";
 import { formatDuration } from "../../../protocol/format.ts";
 import { chainTime } from "../../connection/node-info.ts";
 import { describeAddress } from "../../describe.ts";
@@ -122,7 +123,7 @@ export const limitFindings: AuditRule = async (subject) => {
     await findingAbout(subject, tokens, (names) => ({
       id: "period-outlasts-key",
       severity: "low",
-      message: `The period for ${names} is longer than the key's life of ${formatDuration(life > 0n ? life : 0n, 2)}, so that limit never refills.`,
+      message: `The period for ${names} is longer than the key's life of ${formatDuration(max(life, 0n), 2)}, so that limit never refills.`,
       fix: "Shorten the period or lengthen the expiry. If no refill is meant, drop the period.",
     })),
   );

@@ -1,7 +1,8 @@
 import { maxUint64, toFunctionSelector, type Abi, type Address } from "viem";
+import { isRecord } from "../../../protocol/record.ts";
 import type { Session } from "../../connection/session.ts";
 import { describeAddress } from "../../describe.ts";
-import { isRecord, TempoClientError } from "../../errors.ts";
+import { TempoClientError } from "../../errors.ts";
 import type { Finding } from "../../types/reports.ts";
 import type { Policy, Scope } from "../../types/values.ts";
 import { parseFields } from "../../values/fields.ts";

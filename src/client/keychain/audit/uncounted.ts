@@ -1,12 +1,9 @@
 import {
   getAbiItem,
-  keccak256,
   pad,
   parseAbi,
   toEventSelector,
   toFunctionSelector,
-  toHex,
-  zeroHash,
   type Abi,
   type Address,
   type Hex,
@@ -17,6 +14,7 @@ import { stablecoinDexAbi } from "../../../protocol/abis/stablecoin-dex.ts";
 import { tip20Abi } from "../../../protocol/abis/tip20.ts";
 import { FEE_MANAGER, hasTokenPrefix, STABLECOIN_DEX } from "../../../protocol/addresses.ts";
 import { lowerCase } from "../../../protocol/bytes.ts";
+import { ROLES } from "../../../protocol/roles.ts";
 import { readerOf } from "../../connection/clients.ts";
 import { scanLogs } from "../../connection/logs.ts";
 import type { Finding, FindingId } from "../../types/reports.ts";
@@ -32,7 +30,6 @@ interface Power {
   effect: string;
 }
 
-const role = (name: string): Hex => keccak256(toHex(name));
 const ROLE_CHANGED = toEventSelector(getAbiItem({ abi: tip20Abi, name: "RoleMembershipUpdated" }));
 
 /** With `roles`, the call works only while the owner holds one of them. */
@@ -45,19 +42,19 @@ const TOKEN_POWERS: readonly (Power & { roles?: Hex[] })[] = [
   {
     id: "uncounted-mint",
     functions: ["mint", "mintWithMemo"],
-    roles: [role("ISSUER_ROLE")],
+    roles: [ROLES.ISSUER_ROLE],
     effect: "mint any amount to anyone",
   },
   {
     id: "uncounted-burn",
     functions: ["burn", "burnWithMemo", "burnBlocked", "burnAt"],
-    roles: ["ISSUER_ROLE", "BURN_BLOCKED_ROLE", "BURN_AT_ROLE"].map(role),
+    roles: [ROLES.ISSUER_ROLE, ROLES.BURN_BLOCKED_ROLE, ROLES.BURN_AT_ROLE],
     effect: "destroy tokens",
   },
   {
     id: "uncounted-grant-role",
     functions: ["grantRole", "setRoleAdmin"],
-    roles: [zeroHash],
+    roles: [ROLES.DEFAULT_ADMIN_ROLE],
     effect: "make anyone an issuer, for longer than the key lives",
   },
 ];

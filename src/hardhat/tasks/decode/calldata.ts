@@ -2,11 +2,11 @@ import { type Address, decodeFunctionData, type Hex, toFunctionSignature } from 
 
 import type { Session } from "../../../client/connection/session.ts";
 import { flattenScopes } from "../../../client/keychain/scopes.ts";
-import { KEY_TYPES } from "../../../client/values/key.ts";
 import { accountKeychainAbi } from "../../../protocol/abis/account-keychain.ts";
 import { allPrecompileAbis } from "../../../protocol/abis/index.ts";
 import { ACCOUNT_KEYCHAIN } from "../../../protocol/addresses.ts";
 import { lowerCase } from "../../../protocol/bytes.ts";
+import { KEY_TYPES } from "../../../protocol/signatures/envelope.ts";
 import type { Report } from "../invocation.ts";
 import { decodeCall, describeArguments, describeCall } from "../output/call.ts";
 import { describeGrant, type GrantView } from "../output/key.ts";

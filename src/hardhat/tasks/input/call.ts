@@ -12,7 +12,7 @@ import type { Call } from "../../../client/types/values.ts";
 import { looksLikeHex, parseHex } from "../../../client/values/address.ts";
 import { parseAmount } from "../../../client/values/amount.ts";
 import { show } from "../../../client/values/fields.ts";
-import { functionFor, functionsOf, parseFunction } from "../../../client/values/selector.ts";
+import { functionFor, parseCalledFunction } from "../../../client/values/selector.ts";
 import { abiOf, resolveTarget } from "../../../client/values/target.ts";
 import { isSymbol } from "../../../client/values/token.ts";
 import { hasTokenPrefix } from "../../../protocol/addresses.ts";
@@ -57,11 +57,7 @@ export async function parseCall(
 }
 
 function pickFunction(text: string, abi: Abi | undefined, count: number): AbiFunction {
-  // The number of arguments may settle an overloaded name.
-  const fitting = functionsOf(abi).filter(
-    ({ name, inputs }) => name === text.trim() && inputs.length === count,
-  );
-  const item = parseFunction(text, fitting.length > 0 ? fitting : abi, "FUNCTION");
+  const item = parseCalledFunction(text, abi, count, "FUNCTION");
   if (item.inputs.length === count) return item;
   const expected = `${item.inputs.length} argument${item.inputs.length === 1 ? "" : "s"}`;
   throw new InputError("ARGS", `${toFunctionSignature(item)} takes ${expected}, not ${count}.`);

@@ -8,9 +8,10 @@ import {
   printParseErrorCode,
 } from "jsonc-parser";
 
-import { InputError, isRecord } from "../../../client/errors.ts";
+import { InputError } from "../../../client/errors.ts";
 import { GRANT_FIELDS } from "../../../client/keychain/grant.ts";
 import { parseFields, show } from "../../../client/values/fields.ts";
+import { isRecord } from "../../../protocol/record.ts";
 import { isBareInteger } from "./values.ts";
 
 const FIELDS = [...GRANT_FIELDS, "sponsor", "feeToken", "inline", "amounts"] as const;

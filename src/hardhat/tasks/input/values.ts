@@ -3,10 +3,11 @@ import type { Address } from "viem";
 import { InputError } from "../../../client/errors.ts";
 import type { ScanOptions } from "../../../client/types/reports.ts";
 import type { PolicyInput } from "../../../client/types/values.ts";
-import { parseAddress } from "../../../client/values/address.ts";
+import { parseAddress, privateKeyIn } from "../../../client/values/address.ts";
 import { parseAmount } from "../../../client/values/amount.ts";
 import { show } from "../../../client/values/fields.ts";
 import { parseDate, parseDuration } from "../../../client/values/time.ts";
+import { MAX_UINT64 } from "../../../protocol/bytes.ts";
 import type { Arguments } from "../arguments.ts";
 
 const INTEGER = /^\d+(_\d+)*$/;
@@ -29,7 +30,7 @@ export function parseScanOptions({ fromBlock }: Arguments): ScanOptions {
 }
 
 export function parseKeyId(text: string | undefined, field = "KEY"): Address {
-  if (!/^(0x)?[0-9a-f]{64}$/i.test(text?.trim() ?? "")) return parseAddress(text, field);
+  if (privateKeyIn(text) === undefined) return parseAddress(text, field);
   throw new InputError(
     field,
     "expected the key's address, but this looks like a private key. Those never go on the command line, where the shell's history keeps them: use --key-var NAME.",
@@ -56,7 +57,7 @@ const LIKELY_DATE = 100_000_000;
 export function parseExpires(given: string): Pick<PolicyInput, "expiry" | "expiresIn"> {
   const field = "--expires";
   const text = given.trim();
-  if (text.toLowerCase() === "never") return { expiry: 2n ** 64n - 1n };
+  if (text.toLowerCase() === "never") return { expiry: MAX_UINT64 };
   if (/^20\d\d([01]\d[0-3]\d)?$/.test(text)) {
     throw new InputError(
       field,

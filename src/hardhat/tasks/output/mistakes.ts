@@ -1,6 +1,6 @@
 import { causesOf, rpcErrorOf, TempoClientError } from "../../../client/errors.ts";
 import { failureOf } from "../../../client/failure.ts";
-import { printable } from "../../../protocol/format.ts";
+import { printableLines } from "../../../protocol/format.ts";
 
 /** A failure as `--json` prints it. */
 export interface Mistake {
@@ -28,7 +28,7 @@ const IN_TASK_TERMS: [advice: RegExp, replacement: string][] = [
 
 export function inTaskTerms(text: string): string {
   const reworded = IN_TASK_TERMS.reduce((all, [from, to]) => all.replace(from, to), text);
-  return reworded.split("\n").map(printable).join("\n");
+  return printableLines(reworded);
 }
 
 /** What the user, the chain or the connection did wrong. Undefined for a fault of our own. */

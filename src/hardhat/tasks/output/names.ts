@@ -4,9 +4,10 @@ import { oncePerSession, type Session } from "../../../client/connection/session
 import { functionFor, functionsOf } from "../../../client/values/selector.ts";
 import { contractAt } from "../../../client/values/target.ts";
 import { readTokenText } from "../../../client/values/token.ts";
-import { GENESIS_TOKENS, hasTokenPrefix } from "../../../protocol/addresses.ts";
-import { formatAmount, shortHex } from "../../../protocol/format.ts";
-import { SYSTEM_PRECOMPILES } from "../../../protocol/system-precompiles.ts";
+import { hasTokenPrefix } from "../../../protocol/addresses.ts";
+import { formatAmount, shorten, shortHex } from "../../../protocol/format.ts";
+import { remembered } from "../../../protocol/memoize.ts";
+import { builtInName } from "../../../protocol/system-precompiles.ts";
 
 const LONGEST_SYMBOL = 24;
 
@@ -14,10 +15,7 @@ const namesOf = oncePerSession(() => Promise.resolve(new Map<Address, Promise<st
 
 /** What people call an address. Anyone can copy a name, so only Tempo's own stand alone. */
 export async function nameOf(session: Session, address: Address): Promise<string> {
-  const names = await namesOf(session);
-  const name = names.get(address) ?? lookUp(session, address);
-  names.set(address, name);
-  return name;
+  return remembered(await namesOf(session), address, () => lookUp(session, address));
 }
 
 async function lookUp(session: Session, address: Address): Promise<string> {
@@ -29,13 +27,7 @@ async function lookUp(session: Session, address: Address): Promise<string> {
   }
   const symbol = await readTokenText(session, address, "symbol");
   if (!symbol) return address;
-  const cut = symbol.length > LONGEST_SYMBOL ? `${symbol.slice(0, LONGEST_SYMBOL)}…` : symbol;
-  return `${cut} (${shortHex(address)})`;
-}
-
-export function builtInName(address: Address): string | undefined {
-  const symbol = Object.entries(GENESIS_TOKENS).find(([, each]) => each === address)?.[0];
-  return symbol ?? SYSTEM_PRECOMPILES.get(address)?.name;
+  return `${shorten(symbol, LONGEST_SYMBOL)} (${shortHex(address)})`;
 }
 
 export async function amountOf(session: Session, token: Address, units: bigint): Promise<string> {

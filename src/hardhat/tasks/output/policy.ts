@@ -1,10 +1,9 @@
-import { pad } from "viem";
-
 import type { Session } from "../../../client/connection/session.ts";
-import { scopeFor } from "../../../client/keychain/scopes.ts";
 import type { LimitInfo } from "../../../client/types/reports.ts";
 import type { Limit, Scope } from "../../../client/types/values.ts";
+import { hasTokenPrefix } from "../../../protocol/addresses.ts";
 import { formatAmount, formatDuration } from "../../../protocol/format.ts";
+import { takesRecipient } from "../../../protocol/key-restrictions.ts";
 import { functionName, nameOf } from "./names.ts";
 import { type Branch, indent, paint, table, tree } from "./text.ts";
 import { fromNow } from "./time.ts";
@@ -88,10 +87,7 @@ async function ruleBranch(session: Session, scope: Scope): Promise<Branch> {
   if (selector === undefined) return { label: paint("yellow", "any function") };
   const label = await functionName(session, address, selector);
   if (recipients === undefined) {
-    const couldName = scopeFor({
-      to: address,
-      data: `${selector}${pad("0x").slice(2)}`,
-    }).recipients;
+    const couldName = hasTokenPrefix(address) && takesRecipient(selector);
     return { label: couldName ? `${label} ${paint("yellow", "to anyone")}` : label };
   }
   const names = await Promise.all(recipients.map((recipient) => nameOf(session, recipient)));

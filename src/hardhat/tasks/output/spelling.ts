@@ -6,7 +6,8 @@ import { InputError } from "../../../client/errors.ts";
 import type { Scope } from "../../../client/types/values.ts";
 import { resolveTarget } from "../../../client/values/target.ts";
 import { formatAmount } from "../../../protocol/format.ts";
-import { builtInName, functionName } from "./names.ts";
+import { builtInName } from "../../../protocol/system-precompiles.ts";
+import { functionName } from "./names.ts";
 
 /** The name of one of Tempo's own tokens or precompiles, unless another token has taken it too. */
 export async function spellAddress(session: Session, address: Address): Promise<string> {
