@@ -1,3 +1,6 @@
+// These stand on Node's Buffer rather than on a library's utilities, which every start would have
+// to load.
+
 export type Hex = `0x${string}`;
 
 /** Inside the node an address is always lower-case, so that `===` compares two. */

@@ -13,6 +13,11 @@ export interface Request {
   readonly params?: readonly unknown[] | object | undefined;
 }
 
+/** A request's parameters by position. One that has them by name has none. */
+export function paramsOf(request: Request | undefined): readonly unknown[] {
+  return Array.isArray(request?.params) ? request.params : [];
+}
+
 /** A node, or a connection to one. */
 export interface Endpoint {
   request(request: Request): Promise<unknown>;

@@ -5,15 +5,23 @@ import { keccak256, toHex } from "viem";
 import { Abis, Addresses } from "viem/tempo";
 
 import "../../src/client/chai.ts";
-import { ALPHA, BETA, DEX, merchant, startClient, stranger, vaultAbi } from "../support/client.ts";
+import {
+  ALPHA_USD,
+  BETA_USD,
+  DEX,
+  merchant,
+  startClient,
+  stranger,
+  vaultAbi,
+} from "../support/client.ts";
 
 const PATH = Addresses.pathUsd;
 const THOUSAND = 1_000_000_000n;
-const toMerchant = { address: ALPHA, selector: "transfer", recipients: [merchant] };
+const toMerchant = { address: ALPHA_USD, selector: "transfer", recipients: [merchant] };
 /** Allows one token's payments to one merchant, and nothing near a thousand. */
 const tight = {
   expiresIn: "30d",
-  limits: [{ token: ALPHA, limit: "10", period: "1d" }],
+  limits: [{ token: ALPHA_USD, limit: "10", period: "1d" }],
   scopes: [toMerchant],
 };
 const withScope = (address, selector) => ({
@@ -24,19 +32,19 @@ const ids = (findings) => findings.map(({ id }) => id);
 
 const write = (client, address, abi, functionName, ...args) =>
   client.writeContract({ address, abi, functionName, args });
-const onToken = (client, ...call) => write(client, ALPHA, Abis.tip20, ...call);
+const onToken = (client, ...call) => write(client, ALPHA_USD, Abis.tip20, ...call);
 const onDex = (client, ...call) => write(client, DEX, Abis.stablecoinDex, ...call);
 const dropScope =
   (address) =>
   async ({ keychain }, key) => {
-    await (address === ALPHA
+    await (address === ALPHA_USD
       ? keychain.setScopes(key, [toMerchant])
       : keychain.removeScope(key, address));
   };
 
 /** Leaves the owner 1,000 AlphaUSD on the exchange. */
 async function depositOnDex({ wallet }) {
-  await onDex(wallet, "place", ALPHA, THOUSAND, false, 0);
+  await onDex(wallet, "place", ALPHA_USD, THOUSAND, false, 0);
   await onDex(wallet, "cancel", 1n);
 }
 
@@ -45,14 +53,14 @@ const EXPLOITS: Record<string, any> = {
   "no-limits": {
     policy: { ...tight, limits: undefined },
     move: (_, key) => onToken(key.client, "transfer", merchant, THOUSAND),
-    moved: [ALPHA, merchant, THOUSAND],
-    fix: ({ keychain }, key) => keychain.updateLimit(key, ALPHA, "10"),
+    moved: [ALPHA_USD, merchant, THOUSAND],
+    fix: ({ keychain }, key) => keychain.updateLimit(key, ALPHA_USD, "10"),
     error: "SpendingLimitExceeded",
   },
   "no-scopes": {
     policy: { ...tight, scopes: undefined },
     move: (_, key) => onToken(key.client, "mint", stranger, THOUSAND),
-    fix: dropScope(ALPHA),
+    fix: dropScope(ALPHA_USD),
   },
   "no-expiry": {
     policy: { ...tight, expiresIn: undefined },
@@ -60,7 +68,7 @@ const EXPLOITS: Record<string, any> = {
       await increaseTime(10 * 365 * 86_400);
       return onToken(key.client, "transfer", merchant, 1n);
     },
-    moved: [ALPHA, merchant, 1n],
+    moved: [ALPHA_USD, merchant, 1n],
     fix: async ({ keychain }, key) => (await keychain.rotate(key, { expiresIn: "30d" })).key,
     error: "KeyExpired",
   },
@@ -70,18 +78,18 @@ const EXPLOITS: Record<string, any> = {
     fix: ({ keychain }, key) => keychain.revoke(key).then(() => keychain.authorize(tight)),
   },
   "open-target": {
-    policy: { ...tight, scopes: [{ address: ALPHA }] },
+    policy: { ...tight, scopes: [{ address: ALPHA_USD }] },
     move: (_, key) => onToken(key.client, "mint", stranger, THOUSAND),
-    fix: dropScope(ALPHA),
+    fix: dropScope(ALPHA_USD),
   },
   "transfer-anyone": {
-    policy: { ...tight, scopes: [{ address: ALPHA, selector: "transfer" }] },
+    policy: { ...tight, scopes: [{ address: ALPHA_USD, selector: "transfer" }] },
     move: (_, key) => onToken(key.client, "transfer", stranger, 1n),
-    moved: [ALPHA, stranger, 1n],
-    fix: dropScope(ALPHA),
+    moved: [ALPHA_USD, stranger, 1n],
+    fix: dropScope(ALPHA_USD),
   },
   "approve-anyone": {
-    policy: withScope(ALPHA, "approve"),
+    policy: withScope(ALPHA_USD, "approve"),
     // The thief collects after the key is gone.
     async move({ keychain, tempo, accounts, owner }, key) {
       await onToken(key.client, "approve", accounts[1], 5_000_000n);
@@ -89,9 +97,11 @@ const EXPLOITS: Record<string, any> = {
       const thief = await tempo.getClient({ account: accounts[1] });
       return onToken(thief, "transferFrom", owner, stranger, 5_000_000n);
     },
-    moved: [ALPHA, stranger, 5_000_000n],
+    moved: [ALPHA_USD, stranger, 5_000_000n],
     fix: ({ keychain }, key) =>
-      keychain.setScopes(key, [{ address: ALPHA, selector: "approve", recipients: [merchant] }]),
+      keychain.setScopes(key, [
+        { address: ALPHA_USD, selector: "approve", recipients: [merchant] },
+      ]),
   },
   "existing-allowance": {
     async prepare({ deployVault, wallet }) {
@@ -99,53 +109,53 @@ const EXPLOITS: Record<string, any> = {
       await onToken(wallet, "approve", stranger, THOUSAND);
     },
     policy: withScope(stranger, "pull(address,uint256)"),
-    move: (_, key) => write(key.client, stranger, vaultAbi, "pull", ALPHA, THOUSAND),
+    move: (_, key) => write(key.client, stranger, vaultAbi, "pull", ALPHA_USD, THOUSAND),
     fix: ({ wallet }) => onToken(wallet, "approve", stranger, 0n),
     error: "InsufficientAllowance",
   },
   "uncounted-transfer-from": {
     prepare: async ({ tempo, accounts, owner }) =>
       onToken(await tempo.getClient({ account: accounts[1] }), "approve", owner, THOUSAND),
-    policy: withScope(ALPHA, "transferFrom"),
+    policy: withScope(ALPHA_USD, "transferFrom"),
     move: ({ accounts }, key) =>
       onToken(key.client, "transferFrom", accounts[1], stranger, THOUSAND),
-    fix: dropScope(ALPHA),
+    fix: dropScope(ALPHA_USD),
   },
   "uncounted-mint": {
-    policy: withScope(ALPHA, "mint"),
+    policy: withScope(ALPHA_USD, "mint"),
     move: (_, key) => onToken(key.client, "mint", stranger, THOUSAND),
-    fix: dropScope(ALPHA),
+    fix: dropScope(ALPHA_USD),
   },
   "uncounted-burn": {
-    policy: withScope(ALPHA, "burn"),
+    policy: withScope(ALPHA_USD, "burn"),
     move: (_, key) => onToken(key.client, "burn", THOUSAND),
-    moved: [ALPHA, "owner", -THOUSAND],
-    fix: dropScope(ALPHA),
+    moved: [ALPHA_USD, "owner", -THOUSAND],
+    fix: dropScope(ALPHA_USD),
   },
   "uncounted-grant-role": {
-    policy: withScope(ALPHA, "grantRole"),
+    policy: withScope(ALPHA_USD, "grantRole"),
     async move({ tempo, accounts }, key) {
       await onToken(key.client, "grantRole", keccak256(toHex("ISSUER_ROLE")), accounts[1]);
       return onToken(await tempo.getClient({ account: accounts[1] }), "mint", stranger, THOUSAND);
     },
-    fix: dropScope(ALPHA),
+    fix: dropScope(ALPHA_USD),
   },
   "uncounted-dex-withdraw": {
     prepare: depositOnDex,
     policy: withScope("StablecoinDEX", "withdraw"),
-    move: (_, key) => onDex(key.client, "withdraw", ALPHA, THOUSAND),
-    moved: [ALPHA, DEX, -THOUSAND],
+    move: (_, key) => onDex(key.client, "withdraw", ALPHA_USD, THOUSAND),
+    moved: [ALPHA_USD, DEX, -THOUSAND],
     fix: dropScope(DEX),
   },
   "uncounted-dex-trade": {
     prepare: depositOnDex,
     policy: withScope(DEX, "place"),
     async move({ tempo, accounts }, key) {
-      await onDex(key.client, "place", ALPHA, THOUSAND, false, -2000);
+      await onDex(key.client, "place", ALPHA_USD, THOUSAND, false, -2000);
       const buyer = await tempo.getClient({ account: accounts[1] });
-      return onDex(buyer, "swapExactAmountOut", PATH, ALPHA, THOUSAND, THOUSAND);
+      return onDex(buyer, "swapExactAmountOut", PATH, ALPHA_USD, THOUSAND, THOUSAND);
     },
-    moved: [ALPHA, DEX, -THOUSAND],
+    moved: [ALPHA_USD, DEX, -THOUSAND],
     fix: dropScope(DEX),
   },
   "uncounted-pool-withdraw": {
@@ -157,7 +167,7 @@ const EXPLOITS: Record<string, any> = {
         Abis.feeAmm,
         "mint",
         address,
-        BETA,
+        BETA_USD,
         4n * THOUSAND,
         owner,
       );
@@ -172,12 +182,12 @@ const EXPLOITS: Record<string, any> = {
         Abis.feeAmm,
         "burn",
         address,
-        BETA,
+        BETA_USD,
         THOUSAND / 2n,
         stranger,
       );
     },
-    moved: [BETA, stranger, THOUSAND],
+    moved: [BETA_USD, stranger, THOUSAND],
     fix: dropScope(Addresses.feeManager),
   },
 };
@@ -189,7 +199,7 @@ describe("a finding about funds", () => {
       policy,
       move,
       fix,
-      moved = [ALPHA, stranger, THOUSAND],
+      moved = [ALPHA_USD, stranger, THOUSAND],
       error = "CallNotAllowed",
     } = exploit;
     it(`${id}: the funds move, and do not after the fix`, async () => {
@@ -229,7 +239,7 @@ describe("audit", () => {
     const { keychain } = await startClient();
     for (const [policy, expected] of [
       [{ ...tight, limits: [] }, ["no-fee-budget"]],
-      [{ ...tight, feeToken: BETA }, ["no-fee-budget"]],
+      [{ ...tight, feeToken: BETA_USD }, ["no-fee-budget"]],
       [{ ...tight, limits: [], sponsor: true }, []],
       [withScope(merchant, "0x12345678"), ["scope-no-code"]],
       [{ ...tight, expiresIn: "12h" }, ["period-outlasts-key"]],
@@ -247,10 +257,10 @@ describe("audit", () => {
     const { keychain, accounts, wallet, deployVault } = await startClient();
     const rated = async (policy) =>
       (await keychain.audit(policy)).map(({ id, severity }) => `${severity} ${id}`);
-    assert.deepEqual(await rated({ ...withScope(ALPHA, "mint"), owner: accounts[1] }), [
+    assert.deepEqual(await rated({ ...withScope(ALPHA_USD, "mint"), owner: accounts[1] }), [
       "medium uncounted-mint",
     ]);
-    assert.deepEqual(await rated({ ...withScope(ALPHA, "mint"), expiresIn: undefined }), [
+    assert.deepEqual(await rated({ ...withScope(ALPHA_USD, "mint"), expiresIn: undefined }), [
       "high uncounted-mint",
       "medium no-expiry",
     ]);

@@ -5,8 +5,8 @@ import { maxUint256, maxUint64, toHex } from "viem";
 import { DEVELOPMENT_KEYS } from "../../src/node/chain/development-keys.ts";
 import { HARDFORKS } from "../../src/protocol/hardforks.ts";
 import {
-  ALPHA,
-  BETA,
+  ALPHA_USD,
+  BETA_USD,
   daily,
   DAY,
   merchant,
@@ -40,7 +40,7 @@ describe("authorize", () => {
       admin: false,
       limits: [
         {
-          token: ALPHA,
+          token: ALPHA_USD,
           limit: 100_000_000n,
           period: DAY,
           remaining: 100_000_000n,
@@ -48,7 +48,7 @@ describe("authorize", () => {
         },
       ],
       limitsComplete: true,
-      scopes: [{ address: ALPHA, selector: TRANSFER, recipients: [merchant] }],
+      scopes: [{ address: ALPHA_USD, selector: TRANSFER, recipients: [merchant] }],
     });
   });
 
@@ -121,9 +121,9 @@ describe("authorize", () => {
       { token: "BetaUSD", limit: "100" },
     ];
     const key = await keychain.authorize({ limits });
-    const fee = await feeOf(await pay(tempo, key, 10_000_000n, BETA));
+    const fee = await feeOf(await pay(tempo, key, 10_000_000n, BETA_USD));
     assert.ok(fee > 0n);
-    assert.equal((await keychain.remaining(key, BETA)).remaining, 90_000_000n - fee);
+    assert.equal((await keychain.remaining(key, BETA_USD)).remaining, 90_000_000n - fee);
   });
 
   it("works for any owner: a passkey, or an address with no key and no funds", async () => {
@@ -182,7 +182,9 @@ describe("an inline grant", () => {
 
   it("is carried by just one of several concurrent sends", async () => {
     const { keychain, tempo } = await startClient();
-    const usd = await tempo.getToken(ALPHA, { key: await keychain.authorize({ inline: true }) });
+    const usd = await tempo.getToken(ALPHA_USD, {
+      key: await keychain.authorize({ inline: true }),
+    });
     await Promise.all([1n, 2n, 3n].map((amount) => usd.write.transfer([merchant, amount])));
     assert.equal(await received(tempo), 6n);
   });
@@ -197,7 +199,7 @@ describe("at every hardfork", () => {
       const sponsored = await keychain.authorize({ limits, expiresIn: "1h", sponsor: true });
       await pay(tempo, sponsored);
       await pay(tempo, sponsored);
-      const usd = await tempo.getToken(ALPHA, { key: await keychain.authorize({ limits }) });
+      const usd = await tempo.getToken(ALPHA_USD, { key: await keychain.authorize({ limits }) });
       await Promise.all([1n, 1n].map((amount) => usd.write.transfer([merchant, amount])));
       assert.equal(tempo.hardfork, hardfork);
       assert.equal(await received(tempo), 4n);
@@ -211,20 +213,20 @@ describe("impersonate", () => {
   for (const type of ["secp256k1", "p256", "webAuthn"]) {
     it(`skips only the signature of a ${type} key`, async () => {
       const { keychain, tempo, rpc, wallet, owner } = await startClient();
-      const real = await keychain.authorize({ type, limits: [{ token: BETA, limit: "1" }] });
+      const real = await keychain.authorize({ type, limits: [{ token: BETA_USD, limit: "1" }] });
       const fake = await keychain.impersonate({ owner, id: real.id });
       const gasOf = async (key) => {
         const snapshot = await rpc("evm_snapshot");
         const { gasUsed } = await wallet.getTransactionReceipt({
-          hash: await pay(tempo, key, 1n, BETA),
+          hash: await pay(tempo, key, 1n, BETA_USD),
         });
         await rpc("evm_revert", snapshot);
         return gasUsed;
       };
       assert.equal(await gasOf(fake), await gasOf(real));
-      await assert.rejects(pay(tempo, fake, 2_000_000n, BETA), /SpendingLimitExceeded/);
+      await assert.rejects(pay(tempo, fake, 2_000_000n, BETA_USD), /SpendingLimitExceeded/);
       await keychain.stopImpersonating(fake);
-      await assert.rejects(pay(tempo, fake, 1n, BETA), /signature|KeyNotFound/);
+      await assert.rejects(pay(tempo, fake, 1n, BETA_USD), /signature|KeyNotFound/);
     });
   }
 

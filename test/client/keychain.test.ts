@@ -7,9 +7,9 @@ import { Abis } from "viem/tempo";
 import * as actions from "../../src/client/actions/index.ts";
 import "../../src/client/chai.ts";
 import {
-  ALPHA,
+  ALPHA_USD,
   APPROVE,
-  BETA,
+  BETA_USD,
   daily,
   merchant,
   pay,
@@ -31,12 +31,12 @@ describe("managing a key", () => {
     await keychain.removeScope(key, "AlphaUSD");
     const { limits, scopes } = await keychain.get(key);
     assert.deepEqual(limits[1], {
-      token: BETA,
+      token: BETA_USD,
       limit: 2_500_000n,
       remaining: 2_500_000n,
       periodEnd: 0n,
     });
-    assert.deepEqual(scopes, [{ address: BETA, selector: APPROVE }]);
+    assert.deepEqual(scopes, [{ address: BETA_USD, selector: APPROVE }]);
     await assert.rejects(keychain.removeScope(other, "AlphaUSD"), /has no scopes/);
 
     await keychain.revoke(key);
@@ -77,22 +77,22 @@ describe("managing a key", () => {
     const read = () => actions.getAllowedCalls(client, { accessKey: account });
     assert.deepEqual(await read(), { isScoped: false, scopes: [] });
     const scopes = [
-      { address: ALPHA, selector: "transfer(address,uint256)", recipients: [merchant] },
+      { address: ALPHA_USD, selector: "transfer(address,uint256)", recipients: [merchant] },
     ];
     const { receipt } = await actions.setAllowedCallsSync(client, {
       accessKey,
       scopes,
-      feeToken: BETA,
+      feeToken: BETA_USD,
     });
-    assert.equal(receipt.feeToken, BETA);
+    assert.equal(receipt.feeToken, BETA_USD);
     assert.deepEqual((await read()).scopes, [
-      { address: ALPHA, selector: TRANSFER, recipients: [merchant] },
+      { address: ALPHA_USD, selector: TRANSFER, recipients: [merchant] },
     ]);
     await client.sendTransaction({
-      calls: [actions.setAllowedCalls.call({ accessKey, scopes: [{ address: BETA }] })],
+      calls: [actions.setAllowedCalls.call({ accessKey, scopes: [{ address: BETA_USD }] })],
     });
-    await actions.removeAllowedCalls(client, { accessKey, target: ALPHA });
-    assert.deepEqual(await read(), { isScoped: true, scopes: [{ address: BETA }] });
+    await actions.removeAllowedCalls(client, { accessKey, target: ALPHA_USD });
+    assert.deepEqual(await read(), { isScoped: true, scopes: [{ address: BETA_USD }] });
   });
 });
 
@@ -104,20 +104,20 @@ describe("warps", () => {
       limits: [daily],
       scopes: [toMerchant],
     });
-    const { periodEnd } = await keychain.remaining(key, ALPHA);
+    const { periodEnd } = await keychain.remaining(key, ALPHA_USD);
     const tip = async () => (await wallet.getBlock()).timestamp;
     await pay(tempo, key, 60_000_000n);
     await keychain.warpPastPeriod(key);
     assert.equal(await tip(), periodEnd);
-    assert.equal((await keychain.remaining(key, ALPHA)).remaining, 100_000_000n);
+    assert.equal((await keychain.remaining(key, ALPHA_USD)).remaining, 100_000_000n);
     await keychain.warpPastPeriod(key, "AlphaUSD", { periods: 3 });
     assert.equal(await tip(), periodEnd + 3n * 86_400n);
-    await assert.rejects(keychain.warpPastPeriod(key, ALPHA, { periods: 7 }), /key expires at/);
+    await assert.rejects(keychain.warpPastPeriod(key, ALPHA_USD, { periods: 7 }), /key expires at/);
 
     await keychain.warpPastExpiry(key);
     const { status, expiry, limits, scopes } = await keychain.get(key);
     assert.deepEqual([status, expiry, limits[0].remaining], ["expired", await tip(), 0n]);
-    assert.deepEqual(scopes, [{ address: ALPHA, selector: TRANSFER, recipients: [merchant] }]);
+    assert.deepEqual(scopes, [{ address: ALPHA_USD, selector: TRANSFER, recipients: [merchant] }]);
     await assert.rejects(pay(tempo, key), /KeyExpired/);
   });
 
@@ -125,20 +125,20 @@ describe("warps", () => {
     const { keychain } = await startClient();
     const limits = [
       daily,
-      { token: BETA, limit: "1", period: "1h" },
+      { token: BETA_USD, limit: "1", period: "1h" },
       { token: "pathUSD", limit: "1" },
     ];
     const key = await keychain.authorize({ limits });
     await assert.rejects(keychain.warpPastPeriod(key), /periods differ.*AlphaUSD, BetaUSD/);
     await assert.rejects(keychain.warpPastPeriod(key, "pathUSD"), /no limit with a period/);
-    await assert.rejects(keychain.warpPastPeriod(key, BETA, { periods: 0 }), /periods:/);
+    await assert.rejects(keychain.warpPastPeriod(key, BETA_USD, { periods: 0 }), /periods:/);
     await assert.rejects(keychain.warpPastExpiry(key), /never expires/);
   });
 });
 
 describe("rotate", () => {
-  const limits = [daily, { token: BETA, limit: "10" }];
-  const scopes = [toMerchant, { address: BETA }];
+  const limits = [daily, { token: BETA_USD, limit: "10" }];
+  const scopes = [toMerchant, { address: BETA_USD }];
 
   it("hands the policy on in one transaction, and says what became of each budget", async () => {
     const { keychain, tempo, rpc } = await startClient();
@@ -150,7 +150,7 @@ describe("rotate", () => {
       sponsor: true,
     });
     await pay(tempo, old, 30_000_000n);
-    await pay(tempo, old, 4_000_000n, BETA);
+    await pay(tempo, old, 4_000_000n, BETA_USD);
     const before = await keychain.get(old);
     const { key, budgets, note, transactionHash } = await keychain.rotate(old);
     const after = await keychain.get(key);
@@ -159,13 +159,13 @@ describe("rotate", () => {
       ["p256", before.expiry, before.scopes],
     );
     assert.deepEqual(budgets, [
-      { token: ALPHA, before: 70_000_000n, after: 100_000_000n },
-      { token: BETA, before: 6_000_000n, after: 6_000_000n },
+      { token: ALPHA_USD, before: 70_000_000n, after: 100_000_000n },
+      { token: BETA_USD, before: 6_000_000n, after: 6_000_000n },
     ]);
     assert.match(note, /full 100\.00 AlphaUSD.*6\.00 BetaUSD .* carries over/);
     assert.equal((await rpc("eth_getTransactionByHash", transactionHash)).calls.length, 2);
     assert.equal((await keychain.get(old)).status, "revoked");
-    await pay(tempo, key, 6_000_000n, BETA);
+    await pay(tempo, key, 6_000_000n, BETA_USD);
   });
 
   it("leaves the old key alone if the new one cannot be authorised", async () => {
@@ -199,7 +199,7 @@ describe("tempo", () => {
       args: [merchant, 1n],
     });
     const receipt = await client.sendTransactionSync({
-      calls: [{ to: ALPHA, data }],
+      calls: [{ to: ALPHA_USD, data }],
       feeToken: token.address,
     });
     assert.equal(receipt.feeToken, token.address);
@@ -239,7 +239,7 @@ describe("tempo", () => {
 });
 
 describe("cases that surprise people", () => {
-  const limits = [{ token: ALPHA, limit: "100" }];
+  const limits = [{ token: ALPHA_USD, limit: "100" }];
 
   it("a payment of exactly the limit fails, and the message blames the fee", async () => {
     const { keychain, tempo } = await startClient();
@@ -251,12 +251,12 @@ describe("cases that surprise people", () => {
   it("an overspend with its own gas limit is mined, delivers nothing and still costs the fee", async () => {
     const { keychain, tempo, feeOf } = await startClient({ throwOnTransactionFailures: false });
     const key = await keychain.authorize({ limits });
-    const usd = await tempo.getToken(ALPHA, { key });
+    const usd = await tempo.getToken(ALPHA_USD, { key });
     const hash = await usd.write.transfer([merchant, 101_000_000n], { gas: 500_000n });
     await expect(hash).toExceedSpendingLimit();
     assert.equal(await received(tempo), 0n);
     assert.equal(
-      (await keychain.remaining(key, ALPHA)).remaining,
+      (await keychain.remaining(key, ALPHA_USD)).remaining,
       100_000_000n - (await feeOf(hash)),
     );
   });
@@ -269,11 +269,11 @@ describe("cases that surprise people", () => {
       functionName: "transfer",
       args: [merchant, 1n],
     });
-    const calls = [ALPHA, BETA].map((to) => ({ to, data }));
-    await expect(key.client.sendTransaction({ calls })).toBeCallNotAllowed({ address: BETA });
+    const calls = [ALPHA_USD, BETA_USD].map((to) => ({ to, data }));
+    await expect(key.client.sendTransaction({ calls })).toBeCallNotAllowed({ address: BETA_USD });
     assert.equal((await keychain.get(key)).status, "unknown");
     await expect(key.client.sendTransaction({ calls, gas: 5_000_000n })).toBeCallNotAllowed({
-      address: BETA,
+      address: BETA_USD,
     });
     assert.deepEqual([(await keychain.get(key)).status, await received(tempo)], ["active", 0n]);
   });
@@ -295,6 +295,6 @@ describe("cases that surprise people", () => {
       await keychain.revoke(key);
       await rpc("evm_revert", snapshot);
     }
-    assert.equal((await keychain.remaining(key, ALPHA)).remaining, 100_000_000n);
+    assert.equal((await keychain.remaining(key, ALPHA_USD)).remaining, 100_000_000n);
   });
 });

@@ -8,8 +8,8 @@ import { Abis } from "viem/tempo";
 import "../../src/client/chai.ts";
 import { createTempoNode } from "../../src/node/index.ts";
 import {
-  ALPHA,
-  BETA,
+  ALPHA_USD,
+  BETA_USD,
   connectTo,
   KEYCHAIN,
   merchant,
@@ -35,15 +35,15 @@ const fails = (assertion, message = /./) =>
 async function setUp(world, options = {}) {
   const { keychain, tempo } = world;
   const key = await keychain.authorize({
-    limits: [ALPHA, BETA].map((token) => ({ token, limit: "10" })),
-    scopes: [ALPHA, BETA].map((address) => ({
+    limits: [ALPHA_USD, BETA_USD].map((token) => ({ token, limit: "10" })),
+    scopes: [ALPHA_USD, BETA_USD].map((address) => ({
       address,
       selector: "transfer",
       recipients: [merchant],
     })),
     ...options,
   });
-  return { ...world, key, usd: await tempo.getToken(ALPHA, { key }) };
+  return { ...world, key, usd: await tempo.getToken(ALPHA_USD, { key }) };
 }
 
 const NAMED = {
@@ -59,7 +59,7 @@ const NAMED = {
 async function subjects(world, overrides) {
   const { keychain, tempo, rpc, usd } = await setUp(world);
   const sender = async (key) => {
-    const token = await tempo.getToken(ALPHA, { key });
+    const token = await tempo.getToken(ALPHA_USD, { key });
     return () => token.write.transfer([merchant, 1n], overrides);
   };
   const [expired, revoked, open] = [
@@ -127,28 +127,31 @@ describe("failure matchers", () => {
     it(`options pick out the call, the token and the cause: ${way}`, async () => {
       const { key, keychain, tempo } = await setUp(await start());
       const batch = (...calls) => key.client.sendTransaction({ calls, ...overrides });
-      const outOfScope = batch(transferCall(ALPHA, merchant, 1n), transferCall(BETA, stranger, 1n));
+      const outOfScope = batch(
+        transferCall(ALPHA_USD, merchant, 1n),
+        transferCall(BETA_USD, stranger, 1n),
+      );
       await expect(outOfScope).toBeCallNotAllowed({ address: "BetaUSD", selector: "transfer" });
       await fails(
-        expect(outOfScope).toBeCallNotAllowed({ address: ALPHA }),
+        expect(outOfScope).toBeCallNotAllowed({ address: ALPHA_USD }),
         /for `transfer` on BetaUSD/,
       );
       await fails(expect(outOfScope).toBeCallNotAllowed({ selector: "approve" }));
 
       const six = (token) => transferCall(token, merchant, 6_000_000n);
-      const overspent = batch(six(ALPHA), six(BETA), six(BETA));
+      const overspent = batch(six(ALPHA_USD), six(BETA_USD), six(BETA_USD));
       await expect(overspent).toExceedSpendingLimit({ token: "BetaUSD", by: "call" });
       await fails(expect(overspent).toExceedSpendingLimit({ token: "AlphaUSD" }), /in BetaUSD/);
       await fails(expect(overspent).toExceedSpendingLimit({ by: "fee" }), /by its call/);
 
-      const poor = await keychain.authorize({ limits: [{ token: BETA, limit: 1n }] });
-      const feeTooHigh = (await tempo.getToken(BETA, { key: poor })).write.transfer(
+      const poor = await keychain.authorize({ limits: [{ token: BETA_USD, limit: 1n }] });
+      const feeTooHigh = (await tempo.getToken(BETA_USD, { key: poor })).write.transfer(
         [merchant, 1n],
         overrides,
       );
-      await expect(feeTooHigh).toExceedSpendingLimit({ token: BETA, by: "fee" });
+      await expect(feeTooHigh).toExceedSpendingLimit({ token: BETA_USD, by: "fee" });
       await fails(expect(feeTooHigh).toExceedSpendingLimit({ by: "call" }), /by its fee/);
-      await fails(expect(feeTooHigh).toExceedSpendingLimit({ token: ALPHA }));
+      await fails(expect(feeTooHigh).toExceedSpendingLimit({ token: ALPHA_USD }));
     });
   }
 
@@ -167,7 +170,7 @@ describe("failure matchers", () => {
         const assertions = [
           ...Object.keys(NAMED).map((name) => () => e()[name]()),
           () => e().toFailWithTempoError("CallNotAllowed"),
-          () => e().toChangeTokenBalance(ALPHA, merchant, 0n),
+          () => e().toChangeTokenBalance(ALPHA_USD, merchant, 0n),
         ];
         for (const run of assertions)
           await assert.rejects(
@@ -185,9 +188,9 @@ describe("failure matchers", () => {
       [() => expect(sent).not.toFailWithTempoError("KeyExpird"), /Did you mean "KeyExpired"/],
       [() => expect(sent).not.toExceedSpendingLimit({ token: "Alpha" }), /no token has/],
       [() => expect(sent).not.toExceedSpendingLimit({ by: "gas" }), /by: expected/],
-      [() => expect(sent).not.toBeCallNotAllowed({ target: ALPHA }), /unknown field/],
+      [() => expect(sent).not.toBeCallNotAllowed({ target: ALPHA_USD }), /unknown field/],
       [
-        () => expect(sent).not.toBeCallNotAllowed({ address: ALPHA, selector: "pay" }),
+        () => expect(sent).not.toBeCallNotAllowed({ address: ALPHA_USD, selector: "pay" }),
         /no function/,
       ],
       [() => expect(zeroHash).not.toBeCallNotAllowed(), /No open connection knows/],
@@ -199,7 +202,7 @@ describe("failure matchers", () => {
   it("read a receipt, whether it is returned or thrown", async () => {
     const { key } = await setUp(await startClient(quiet));
     for (const throwOnReceiptRevert of [false, true]) {
-      const calls = [transferCall(ALPHA, stranger, 1n)];
+      const calls = [transferCall(ALPHA_USD, stranger, 1n)];
       await expect(
         key.client.sendTransactionSync({ calls, gas, throwOnReceiptRevert }),
       ).toBeCallNotAllowed();
@@ -234,7 +237,9 @@ describe("failure matchers", () => {
     const { usd } = await setUp(await startClient());
     let runs = 0;
     const send = () => (runs++, usd.write.transfer([merchant, 1n]));
-    const chained = expect(send, "rent").toBeKeyRevoked().toChangeTokenBalance(ALPHA, merchant, 1n);
+    const chained = expect(send, "rent")
+      .toBeKeyRevoked()
+      .toChangeTokenBalance(ALPHA_USD, merchant, 1n);
     await assert.rejects(async () => await chained, {
       message: "rent: expected the transaction to fail with KeyAlreadyRevoked, but it succeeded",
       stack: /^AssertionError: rent.*\n.*matchers\.test\.ts/,
@@ -254,7 +259,7 @@ describe("amount matchers", () => {
       await expect(hash).toChangeTokenBalance("AlphaUSD", merchant, "2.5");
       await expect(hash).to.changeTokenBalance(usd, owner, "-2.5");
       await expect(hash).toChangeTokenBalance(usd, owner, -total, { includeFee: true });
-      await expect(hash).toChangeTokenBalance(BETA, merchant, 0n);
+      await expect(hash).toChangeTokenBalance(BETA_USD, merchant, 0n);
       await expect(hash).not.toChangeTokenBalance(usd, merchant, "5");
       await fails(
         expect(hash).toChangeTokenBalance(usd, merchant, "5"),
@@ -263,7 +268,7 @@ describe("amount matchers", () => {
 
       await expect(hash).toSpendFromLimit(key, "AlphaUSD", "2.5");
       await expect(hash).to.spendFromLimit(key, usd, total, { includeFee: true });
-      await expect(hash).toSpendFromLimit(key, BETA, 0n);
+      await expect(hash).toSpendFromLimit(key, BETA_USD, 0n);
       await fails(expect(hash).not.toSpendFromLimit(key, usd, "2.5"));
       await fails(expect(hash).toSpendFromLimit(key, usd, total));
     });
@@ -271,11 +276,11 @@ describe("amount matchers", () => {
 
   it("do not take a sponsored payment for a fee, or one key for another", async () => {
     const { key, usd, keychain } = await setUp(await startClient(), { sponsor: true });
-    const other = await keychain.authorize({ limits: [{ token: ALPHA, limit: "1" }] });
+    const other = await keychain.authorize({ limits: [{ token: ALPHA_USD, limit: "1" }] });
     const hash = await usd.write.transfer([merchant, 7n]);
-    await expect(hash).toSpendFromLimit(key, ALPHA, 7n);
-    await expect(hash).toSpendFromLimit(key, ALPHA, 7n, { includeFee: true });
-    await expect(hash).toSpendFromLimit(other, ALPHA, 0n);
+    await expect(hash).toSpendFromLimit(key, ALPHA_USD, 7n);
+    await expect(hash).toSpendFromLimit(key, ALPHA_USD, 7n, { includeFee: true });
+    await expect(hash).toSpendFromLimit(other, ALPHA_USD, 0n);
   });
 
   it("never pass for a reverted transaction, or for no transaction", async () => {

@@ -7,8 +7,8 @@ import { createTempoClient } from "../../src/client/index.ts";
 import { DEVELOPMENT_KEYS } from "../../src/node/chain/development-keys.ts";
 import { startAnvil } from "../support/anvil.ts";
 import {
-  ALPHA,
-  BETA,
+  ALPHA_USD,
+  BETA_USD,
   connectTo,
   merchant,
   startClient,
@@ -50,12 +50,12 @@ describe("on anvil at T3", () => {
     assert.equal(tempo.hardfork, "T3");
     const key = await keychain.authorize({ ...policy, type: "p256" });
     const usd = await tempo.getToken("AlphaUSD", { key });
-    await expect(usd.write.transfer([merchant, 6_000_000n])).toSpendFromLimit(key, ALPHA, "6");
+    await expect(usd.write.transfer([merchant, 6_000_000n])).toSpendFromLimit(key, ALPHA_USD, "6");
     await expect(usd.write.transfer([merchant, 6_000_000n])).toExceedSpendingLimit({
-      token: ALPHA,
+      token: ALPHA_USD,
     });
     await expect(usd.write.transfer([stranger, 1n])).toBeCallNotAllowed({ selector: "transfer" });
-    await keychain.updateLimit(key, BETA, "7");
+    await keychain.updateLimit(key, BETA_USD, "7");
 
     const next = await keychain.get((await keychain.rotate(key)).key);
     assert.deepEqual(
@@ -65,7 +65,9 @@ describe("on anvil at T3", () => {
         [7_000_000n, undefined],
       ],
     );
-    assert.deepEqual(next.scopes, [{ address: ALPHA, selector: TRANSFER, recipients: [merchant] }]);
+    assert.deepEqual(next.scopes, [
+      { address: ALPHA_USD, selector: TRANSFER, recipients: [merchant] },
+    ]);
     assert.deepEqual(
       (await keychain.list()).map(({ status }) => status),
       ["revoked", "active"],
@@ -82,8 +84,12 @@ describe("on anvil at T3", () => {
       inline: true,
       sponsor: true,
     });
-    const usd = await tempo.getToken(ALPHA, { key });
-    await expect(usd.write.transfer([merchant, 10_000_000n])).toSpendFromLimit(key, ALPHA, "10");
+    const usd = await tempo.getToken(ALPHA_USD, { key });
+    await expect(usd.write.transfer([merchant, 10_000_000n])).toSpendFromLimit(
+      key,
+      ALPHA_USD,
+      "10",
+    );
     assert.equal((await keychain.get(key)).limitsComplete, true);
     const token = await tempo.createToken({ name: "Acme", symbol: "ACME", supply: "5" });
     const client = await tempo.getClient();
@@ -104,7 +110,7 @@ describe("on anvil at T3", () => {
     const selectors = Array.from({ length: 9 }, (_, index) => `0x0000000${index + 1}`);
     const scopes = [
       ...policy.scopes,
-      { address: BETA },
+      { address: BETA_USD },
       ...selectors.map((selector) => ({ address: stranger, selector })),
     ];
     const key = await keychain.authorize({ owner: accounts[2], expiresIn: "1h", scopes });
@@ -115,7 +121,7 @@ describe("on anvil at T3", () => {
 
   it("check and as refuse, since it ignores keyId", async () => {
     const key = await world.keychain.authorize({ scopes: [] });
-    const call = { to: ALPHA, functionName: "transfer", args: [merchant, 1n] };
+    const call = { to: ALPHA_USD, functionName: "transfer", args: [merchant, 1n] };
     await assert.rejects(world.keychain.check(key, call), /ignores keyId/);
     await assert.rejects(
       world.keychain.as(key, () => {}),
@@ -130,20 +136,20 @@ describe("on a public node", () => {
     const { keychain, tempo } = await connectTo(asRemote(provider), { getPrivateKeys });
     const key = await keychain.authorize({ ...policy, sponsor: true });
     assert.equal(tempo.hardfork, "T10");
-    const call = { to: ALPHA, functionName: "transfer", args: [stranger, 1n] };
+    const call = { to: ALPHA_USD, functionName: "transfer", args: [stranger, 1n] };
     assert.equal((await keychain.check(key, call)).error, "CallNotAllowed");
-    const usd = await tempo.getToken(ALPHA);
+    const usd = await tempo.getToken(ALPHA_USD);
     await expect(keychain.as(key, () => usd.write.transfer([merchant, 2n]))).toSpendFromLimit(
       key,
-      ALPHA,
+      ALPHA_USD,
       2n,
     );
     for (const cheat of [
       () => keychain.impersonate(key),
       () => keychain.warpPastPeriod(key),
       () => keychain.warpPastExpiry(key),
-      () => tempo.setBalance(ALPHA, merchant, 1n),
-      () => tempo.addFeeLiquidity(ALPHA),
+      () => tempo.setBalance(ALPHA_USD, merchant, 1n),
+      () => tempo.addFeeLiquidity(ALPHA_USD),
       () => tempo.fund(merchant),
     ]) {
       await assert.rejects(cheat, /needs a local chain/);
@@ -211,7 +217,10 @@ describe("on a public node", () => {
     );
     const { keychain } = createTempoClient({ provider: pruned, getPrivateKeys });
     const { limits, limitsComplete } = await keychain.get(key);
-    assert.deepEqual([limits.map(({ token }) => token), limitsComplete], [[ALPHA, BETA], false]);
+    assert.deepEqual(
+      [limits.map(({ token }) => token), limitsComplete],
+      [[ALPHA_USD, BETA_USD], false],
+    );
     await assert.rejects(keychain.rotate(key), /tokens: .* Name every token/);
 
     const noTransactions = asRemote(local.provider, ({ method }) =>
@@ -242,7 +251,7 @@ describe("on a chain that is not Tempo", () => {
     for (const use of [
       () => keychain.authorize(),
       () => keychain.list(),
-      () => tempo.getToken(ALPHA),
+      () => tempo.getToken(ALPHA_USD),
     ]) {
       await assert.rejects(use, /not a Tempo chain/);
     }

@@ -7,9 +7,9 @@ import { Abis } from "viem/tempo";
 
 import "../../src/client/chai.ts";
 import {
-  ALPHA,
+  ALPHA_USD,
   APPROVE,
-  BETA,
+  BETA_USD,
   DEX,
   KEYCHAIN,
   merchant,
@@ -20,32 +20,38 @@ import {
 } from "../support/client.ts";
 import { devAccount } from "../support/node.ts";
 
-const toMerchant = { address: ALPHA, selector: "transfer", recipients: [merchant] };
-const ten = { token: ALPHA, limit: "10", period: "1d" };
+const toMerchant = { address: ALPHA_USD, selector: "transfer", recipients: [merchant] };
+const ten = { token: ALPHA_USD, limit: "10", period: "1d" };
 
 describe("as", () => {
   it("puts unchanged viem code under the key, for its owner and for its duration", async () => {
     const { keychain, tempo, accounts, owner } = await startClient();
-    const usd = await tempo.getToken(ALPHA);
+    const usd = await tempo.getToken(ALPHA_USD);
     const key = await keychain.authorize({ limits: [ten], scopes: [toMerchant] });
     const result = await keychain.as({ owner, id: key.id }, async () => {
-      await expect(usd.write.transfer([merchant, 6_000_000n])).toSpendFromLimit(key, ALPHA, "6");
+      await expect(usd.write.transfer([merchant, 6_000_000n])).toSpendFromLimit(
+        key,
+        ALPHA_USD,
+        "6",
+      );
       await expect(usd.write.transfer([merchant, 6_000_000n])).toExceedSpendingLimit({
-        token: ALPHA,
+        token: ALPHA_USD,
       });
-      await expect(usd.estimateGas.transfer([stranger, 1n])).toBeCallNotAllowed({ address: ALPHA });
+      await expect(usd.estimateGas.transfer([stranger, 1n])).toBeCallNotAllowed({
+        address: ALPHA_USD,
+      });
       await expect(usd.simulate.transfer([stranger, 1n])).toBeCallNotAllowed();
       await usd.write.transfer([stranger, 1n], { account: accounts[1] });
       const signedByOwner = (to) => usd.write.transfer([to, 1n], { account: devAccount(0) });
       await expect(signedByOwner(stranger)).toBeCallNotAllowed();
-      await expect(signedByOwner(merchant)).toSpendFromLimit(key, ALPHA, 1n);
+      await expect(signedByOwner(merchant)).toSpendFromLimit(key, ALPHA_USD, 1n);
       await keychain.revoke(key);
       await expect(usd.write.transfer([merchant, 1n])).toBeKeyRevoked();
       return usd.read.balanceOf([merchant], { account: owner });
     });
     assert.equal(result, 6_000_001n);
     await assert.rejects(keychain.as(key, () => usd.write.transfer([merchant, 1n])));
-    await expect(usd.write.transfer([stranger, 1n])).toChangeTokenBalance(ALPHA, stranger, 1n);
+    await expect(usd.write.transfer([stranger, 1n])).toChangeTokenBalance(ALPHA_USD, stranger, 1n);
   });
 
   it("serves ethers: estimates, concurrent sends, and reads of a contract with no known ABI", async () => {
@@ -68,7 +74,7 @@ describe("as", () => {
         assert.equal((await world.rpc("eth_getTransactionByHash", hash)).type, "0x76");
       }
       assert.equal(await vault.value(), 7n);
-      await expect(vault.pull.staticCall(ALPHA, 0)).toBeCallNotAllowed();
+      await expect(vault.pull.staticCall(ALPHA_USD, 0)).toBeCallNotAllowed();
       for (const run of [
         (tx) => signer.estimateGas(tx),
         (tx) => send({ ...tx, gasLimit: 900_000 }),
@@ -157,7 +163,7 @@ describe("check", () => {
       if ((await keychain.check(key, transfer(merchant, middle))).allowed) low = middle;
       else high = middle;
     }
-    const usd = await tempo.getToken(ALPHA, { key });
+    const usd = await tempo.getToken(ALPHA_USD, { key });
     const snapshot = await rpc("evm_snapshot");
     await usd.write.transfer([merchant, low]);
     await rpc("evm_revert", snapshot);
@@ -173,7 +179,7 @@ describe("check", () => {
     const call = transfer(merchant, 1n);
     assert.equal(await errorOf({ owner, id: stranger }, call), "key KeyNotFound");
     const key = await keychain.authorize({ limits: [ten] });
-    assert.equal(await errorOf({ ...key, feeToken: BETA }, call), "fee SpendingLimitExceeded");
+    assert.equal(await errorOf({ ...key, feeToken: BETA_USD }, call), "fee SpendingLimitExceeded");
     assert.equal(
       await errorOf(await keychain.authorize({ inline: true, scopes: [] }), call),
       "scope CallNotAllowed",
@@ -207,7 +213,7 @@ describe("suggest", () => {
     const world = await startClient({ hardfork });
     const { tempo, wallet, accounts } = world;
     const vault = await world.deployVault();
-    const [alpha, beta] = [await tempo.getToken(ALPHA), await tempo.getToken(BETA)];
+    const [alpha, beta] = [await tempo.getToken(ALPHA_USD), await tempo.getToken(BETA_USD)];
     await beta.write.approve([vault.address, 1_000_000n]);
     if (hardfork === "T3") await alpha.write.approve([DEX, maxUint256]);
     const run = async () => {
@@ -215,8 +221,8 @@ describe("suggest", () => {
       await alpha.write.transfer([stranger, 2_000_000n]);
       await alpha.write.transfer([stranger, 9_000_000n], { account: accounts[1] });
       await beta.write.approve([vault.address, 5_000_000n]);
-      await vault.write.pull([BETA, 5_000_000n]);
-      const args = [ALPHA, 100_000_000n, false, 0];
+      await vault.write.pull([BETA_USD, 5_000_000n]);
+      const args = [ALPHA_USD, 100_000_000n, false, 0];
       await wallet.writeContract({
         address: DEX,
         abi: Abis.stablecoinDex,
@@ -242,12 +248,12 @@ describe("suggest", () => {
       const { keychain, vault, run, undone, runUnder } = await setUp(hardfork);
       const exact = await undone(() => keychain.suggest(run, { sponsor: true }));
       assert.deepEqual(exact.limits, [
-        { token: ALPHA, limit: alphaSpent },
-        { token: BETA, limit: 4_000_000n },
+        { token: ALPHA_USD, limit: alphaSpent },
+        { token: BETA_USD, limit: 4_000_000n },
       ]);
       assert.deepEqual(exact.scopes.slice(0, 2), [
-        { address: ALPHA, selector: TRANSFER, recipients: [merchant, stranger] },
-        { address: BETA, selector: APPROVE, recipients: [vault.address] },
+        { address: ALPHA_USD, selector: TRANSFER, recipients: [merchant, stranger] },
+        { address: BETA_USD, selector: APPROVE, recipients: [vault.address] },
       ]);
       assert.equal(exact.scopes.length, 4);
       await runUnder({ ...exact, sponsor: true });
@@ -282,7 +288,7 @@ describe("suggest", () => {
 
   it("says when no policy can cover a run", async () => {
     const { keychain, tempo, wallet } = await startClient();
-    const usd = await tempo.getToken(ALPHA);
+    const usd = await tempo.getToken(ALPHA_USD);
     assert.deepEqual(await keychain.suggest(() => {}), { limits: [], scopes: [] });
     await assert.rejects(
       keychain.suggest(() => wallet.sendTransaction({ data: "0x00" })),

@@ -10,8 +10,8 @@ import { tempoLocalnet } from "viem/tempo/chains";
 import "../../src/client/chai.ts";
 import { createTempoNode } from "../../src/node/index.ts";
 import {
-  ALPHA,
-  BETA,
+  ALPHA_USD,
+  BETA_USD,
   connectTo,
   daily,
   merchant,
@@ -37,12 +37,14 @@ describe("the key is never dropped", () => {
       const { keychain, tempo, deployVault } = await startClient();
       const { address } = await deployVault();
       const key = await keychain.authorize({ limits: [daily], scopes: [toMerchant], inline });
-      const usd = await tempo.getToken(ALPHA, { key });
+      const usd = await tempo.getToken(ALPHA_USD, { key });
       assert.equal((await usd.simulate.transfer([merchant, 1n])).result, true);
       await expect(usd.simulate.transfer([merchant, 101_000_000n])).toExceedSpendingLimit({
-        token: ALPHA,
+        token: ALPHA_USD,
       });
-      await expect(key.client.simulateContract(transfer(ALPHA, 1n, stranger))).toBeCallNotAllowed();
+      await expect(
+        key.client.simulateContract(transfer(ALPHA_USD, 1n, stranger)),
+      ).toBeCallNotAllowed();
       const data = encodeFunctionData({ abi: vaultAbi, functionName: "set", args: [1n] });
       await expect(key.client.call({ to: address, data })).toBeCallNotAllowed({ address });
       assert.equal(
@@ -50,7 +52,11 @@ describe("the key is never dropped", () => {
         0n,
       );
       assert.equal(
-        await key.client.readContract({ address: BETA, abi: Abis.tip20, functionName: "decimals" }),
+        await key.client.readContract({
+          address: BETA_USD,
+          abi: Abis.tip20,
+          functionName: "decimals",
+        }),
         6,
       );
     });
@@ -58,7 +64,7 @@ describe("the key is never dropped", () => {
 
   it("from a send that `as` did not await", async () => {
     const { keychain, tempo } = await startClient();
-    const usd = await tempo.getToken(ALPHA);
+    const usd = await tempo.getToken(ALPHA_USD);
     const key = await keychain.authorize({ scopes: [toMerchant] });
     const { sent } = await keychain.as(key, () => ({ sent: usd.write.transfer([stranger, 1n]) }));
     await expect(sent).toBeCallNotAllowed();
@@ -102,10 +108,10 @@ describe("check, suggest and audit", () => {
   it("check reads a token amount as everywhere else", async () => {
     const { keychain } = await startClient();
     const key = await keychain.authorize({ limits: [daily] });
-    assert.equal((await keychain.check(key, transfer(ALPHA, "600"))).allowed, false);
-    assert.equal((await keychain.check(key, transfer(ALPHA, "60.5"))).allowed, true);
+    assert.equal((await keychain.check(key, transfer(ALPHA_USD, "600"))).allowed, false);
+    assert.equal((await keychain.check(key, transfer(ALPHA_USD, "60.5"))).allowed, true);
     await assert.rejects(
-      keychain.check(key, transfer(ALPHA, 600)),
+      keychain.check(key, transfer(ALPHA_USD, 600)),
       /calls\[0\]\.args\[1\]: the number/,
     );
   });
@@ -114,7 +120,7 @@ describe("check, suggest and audit", () => {
     const { keychain, tempo, owner } = await startClient();
     const dry = await tempo.createToken({ name: "D", symbol: "D", feeLiquidity: false });
     for (const [token, balance] of [
-      [await tempo.getToken(BETA), "5"],
+      [await tempo.getToken(BETA_USD), "5"],
       [dry, "50"],
     ]) {
       const run = async () => {
@@ -129,10 +135,10 @@ describe("check, suggest and audit", () => {
 
   it("suggest gives limits alone at T2", async () => {
     const { keychain, tempo } = await startClient({ hardfork: "T2" });
-    const usd = await tempo.getToken(ALPHA);
+    const usd = await tempo.getToken(ALPHA_USD);
     const run = () => usd.write.transfer([merchant, 5n]);
     const policy = await keychain.suggest(run, { sponsor: true });
-    assert.deepEqual(policy, { limits: [{ token: ALPHA, limit: 5n }] });
+    assert.deepEqual(policy, { limits: [{ token: ALPHA_USD, limit: 5n }] });
     await keychain.as(await keychain.authorize({ ...policy, sponsor: true }), run);
   });
 
@@ -147,11 +153,11 @@ describe("check, suggest and audit", () => {
     const sponsor = await tempo.createAccount();
     const key = await keychain.authorize({ sponsor });
     assert.equal(
-      (await keychain.check(key, transfer(ALPHA, 1n))).error,
+      (await keychain.check(key, transfer(ALPHA_USD, 1n))).error,
       "InsufficientFeeTokenBalance",
     );
     await tempo.fund(sponsor);
-    assert.equal((await keychain.check(key, transfer(ALPHA, 1n))).allowed, true);
+    assert.equal((await keychain.check(key, transfer(ALPHA_USD, 1n))).allowed, true);
   });
 
   it("audit reports a token that no limit counts", async () => {
@@ -170,7 +176,7 @@ describe("matchers", () => {
   it("see every transaction of an array, or of a function that returns none", async () => {
     const { keychain, tempo } = await startClient({ throwOnTransactionFailures: false });
     const key = await keychain.authorize({ limits: [daily], scopes: [toMerchant] });
-    const usd = await tempo.getToken(ALPHA, { key });
+    const usd = await tempo.getToken(ALPHA_USD, { key });
     const twice = async () => {
       await usd.write.transfer([merchant, 2n]);
       await usd.write.transfer([merchant, 3n]);
@@ -193,16 +199,21 @@ describe("matchers", () => {
     const client = createWalletClient({ account, chain: tempoLocalnet, transport });
     const keyAuthorization = await root.signKeyAuthorization(account, {
       chainId: BigInt(tempoLocalnet.id),
-      limits: [{ token: ALPHA, limit: 5_000_000n }],
+      limits: [{ token: ALPHA_USD, limit: 5_000_000n }],
     });
-    const first = client.writeContract({ ...transfer(ALPHA, 7n), keyAuthorization });
+    const first = client.writeContract({ ...transfer(ALPHA_USD, 7n), keyAuthorization });
     await expect(first).toChangeTokenBalance("AlphaUSD", merchant, 7n);
-    await expect(client.writeContract(transfer(BETA, 7n))).toExceedSpendingLimit({ token: BETA });
+    await expect(client.writeContract(transfer(BETA_USD, 7n))).toExceedSpendingLimit({
+      token: BETA_USD,
+    });
   });
 
   it("measure the first spend of an inline key at T2", async () => {
     const { keychain, tempo } = await startClient({ hardfork: "T2" });
-    const key = await keychain.authorize({ limits: [{ token: ALPHA, limit: "9" }], inline: true });
-    await expect(pay(tempo, key, 7n)).toSpendFromLimit(key, ALPHA, 7n);
+    const key = await keychain.authorize({
+      limits: [{ token: ALPHA_USD, limit: "9" }],
+      inline: true,
+    });
+    await expect(pay(tempo, key, 7n)).toSpendFromLimit(key, ALPHA_USD, 7n);
   });
 });

@@ -5,8 +5,7 @@ import type { Requester } from "../support/http-provider.ts";
 import { ROLES } from "./operations/tokens.ts";
 import type { Word } from "./storage.ts";
 import { plain, type Plan } from "./transactions.ts";
-import { DEX, FEE_MANAGER, PATH_USD, RELAY, USD, token } from "./world.ts";
-import type { World } from "./world.ts";
+import { DEX, FEE_MANAGER, PATH_USD, RELAY, token, USD, type World } from "./world.ts";
 
 /** Calls the address in the first 20 bytes of its input with the rest, and ends as that call did. */
 const RELAY_CODE = [

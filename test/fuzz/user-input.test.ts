@@ -6,7 +6,7 @@ import { inspect } from "node:util";
 import { TempoClientError } from "../../src/client/errors.ts";
 import { runTask } from "../../src/hardhat/tasks/run.ts";
 import { Terminal } from "../../src/hardhat/tasks/terminal.ts";
-import { ALPHA, merchant, startClient, vaultAbi } from "../support/client.ts";
+import { ALPHA_USD, merchant, startClient, vaultAbi } from "../support/client.ts";
 import { Dice } from "../support/evm/random-programs.ts";
 import { rawChain } from "../support/raw-chain.ts";
 import { Mix, seeded } from "../support/seeded.ts";
@@ -35,13 +35,13 @@ it("a helper works, or names the bad value, or passes on the chain's refusal", a
   const transfer = { to: "AlphaUSD", functionName: "transfer", args: [merchant, 1n] };
   const valid = [
     ["register", { ...POLICY, id: KEY, owner, witness: `0x${"01".repeat(32)}` }],
-    ["authorize", { expiry: "2099-01-04T12:00:00+01:00", inline: true, feeToken: ALPHA }],
+    ["authorize", { expiry: "2099-01-04T12:00:00+01:00", inline: true, feeToken: ALPHA_USD }],
     ["audit", POLICY],
     ["check", key, [transfer, { to: merchant, abi: vaultAbi, functionName: "set", args: [1n] }]],
     ["updateLimit", key, "AlphaUSD", "12500000units"],
     ["setScopes", key, POLICY.scopes],
     ["removeScope", key, "AlphaUSD"],
-    ["remaining", key, ALPHA],
+    ["remaining", key, ALPHA_USD],
     ["history", key, { fromBlock: 0n, onProgress() {} }],
     ["rotate", key, { expiresIn: "2w" }],
     ["warpPastPeriod", key, "AlphaUSD", { periods: 2 }],
@@ -115,7 +115,7 @@ it("a task works or explains the mistake, whatever its arguments", async (t) => 
       {
         key: OTHER_KEY,
         expires: "30d",
-        limit: `AlphaUSD:1_000.50:30 days ${ALPHA.replace(/1$/, "2")}:7units`,
+        limit: `AlphaUSD:1_000.50:30 days ${ALPHA_USD.replace(/1$/, "2")}:7units`,
       },
     ],
     ["keychain:allow", { key: KEY, scope }],

@@ -3,8 +3,18 @@ import { Hex } from "ox";
 import { KeyAuthorization } from "ox/tempo";
 
 import { SYSTEM_PRECOMPILES } from "../../src/protocol/system-precompiles.ts";
-import { admin, alice, ALPHA_USD, BETA_USD, bob, EXPIRING } from "../support/raw-chain.ts";
-import { GAS_PRICE, PATH_USD, RECIPIENT, transfer } from "../support/raw-chain.ts";
+import {
+  admin,
+  alice,
+  ALPHA_USD,
+  BETA_USD,
+  bob,
+  EXPIRING,
+  GAS_PRICE,
+  PATH_USD,
+  RECIPIENT,
+  transfer,
+} from "../support/raw-chain.ts";
 import { impersonated, makeKey, signDelegation, signGrant } from "../support/signing.ts";
 import { mutateText } from "./mutate.ts";
 

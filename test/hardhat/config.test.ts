@@ -7,12 +7,11 @@ import { configVariable } from "hardhat/config";
 import { mnemonicToAccount, privateKeyToAddress } from "viem/accounts";
 
 import hardhatTempo from "../../src/index.ts";
+import { ALPHA_USD, KEYCHAIN } from "../support/addresses.ts";
 import { startAnvil } from "../support/anvil.ts";
 import { createProject } from "../support/hardhat.ts";
 import { capture, createRuntime } from "../support/runtime.ts";
 
-const KEYCHAIN = "0xaaaaaaaa00000000000000000000000000000000";
-const ALPHA_USD = "0x20c0000000000000000000000000000000000001";
 const ZERO = `0x${"00".repeat(20)}`;
 const REVERTING = { to: ALPHA_USD, data: "0xdeadbeef" };
 

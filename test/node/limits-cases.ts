@@ -3,10 +3,10 @@ import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 
 import { createTempoNode } from "../../src/node/index.ts";
+import { ALPHA_USD } from "../support/addresses.ts";
 import { assemble } from "../support/evm/bytecode.ts";
 
 const ALICE = "0xf39fd6e51aad88f6f4ce6ab8827279cfffb92266";
-const ALPHA_USD = "0x20c0000000000000000000000000000000000001";
 const CONTRACT = `0x${"c0".repeat(20)}`;
 const LIFTED = { transactionGasCap: false, blockGasLimit: false };
 const TOO_MUCH = -32005;

@@ -3,8 +3,16 @@ import assert from "node:assert/strict";
 import { AbiError, AbiFunction, Hex } from "ox";
 import { KeyAuthorization } from "ox/tempo";
 
-import { admin, alice, bob, call, FEE_MANAGER, feeOf, KEYCHAIN } from "../support/raw-chain.ts";
-import { rawChain } from "../support/raw-chain.ts";
+import {
+  admin,
+  alice,
+  bob,
+  call,
+  FEE_MANAGER,
+  feeOf,
+  KEYCHAIN,
+  rawChain,
+} from "../support/raw-chain.ts";
 import { signGrant } from "../support/signing.ts";
 import { KEYS, RECIPIENTS } from "./key-steps.ts";
 import * as rules from "./model.ts";

@@ -9,7 +9,7 @@ export const KEYS = ["secp256k1", "p256", "webAuthn", "secp256k1"].map((kind, in
   makeKey(kind, `key ${index}`),
 );
 export const RECIPIENTS = ["a1", "b2"].map((byte) => `0x${byte.repeat(20)}`);
-export const PLAIN_TARGET = `0x${"c3".repeat(20)}`;
+const PLAIN_TARGET = `0x${"c3".repeat(20)}`;
 
 const weighted = (...pairs) =>
   fc.oneof(...pairs.map(([weight, arbitrary]) => ({ weight, arbitrary })));

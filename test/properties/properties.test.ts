@@ -11,8 +11,15 @@ import { signGrant } from "../support/signing.ts";
 import { KeyRun } from "./key-run.ts";
 import { KEYS, keySteps } from "./key-steps.ts";
 import { observe, TOKENS } from "./observe.ts";
-import { ACCOUNTS, anyTransaction, chainWithContracts, STORE, withNonce } from "./transactions.ts";
-import { recipient, token } from "./transactions.ts";
+import {
+  ACCOUNTS,
+  anyTransaction,
+  chainWithContracts,
+  recipient,
+  STORE,
+  token,
+  withNonce,
+} from "./transactions.ts";
 
 before(() => mock.timers.enable({ apis: ["Date"], now: 1_800_000_000_000 }));
 after(() => mock.timers.reset());

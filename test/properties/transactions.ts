@@ -3,13 +3,21 @@ import * as fc from "fast-check";
 import { Hex } from "ox";
 
 import { assemble, inMemory } from "../support/evm/bytecode.ts";
-import { admin, alice, ALPHA_USD, bob, call, EXPIRING, rawChain } from "../support/raw-chain.ts";
-import { transfer } from "../support/raw-chain.ts";
+import {
+  admin,
+  alice,
+  ALPHA_USD,
+  bob,
+  call,
+  EXPIRING,
+  rawChain,
+  transfer,
+} from "../support/raw-chain.ts";
 import { RECIPIENTS } from "./key-steps.ts";
 import { TOKENS } from "./observe.ts";
 
 /** Deploys its calldata as init code that ends by stopping, and reverts if that fails. */
-export const RUNNER = `0x${"d4".repeat(20)}`;
+const RUNNER = `0x${"d4".repeat(20)}`;
 /** Stores its second word at the slot of its first. */
 export const STORE = `0x${"e5".repeat(20)}`;
 export const ACCOUNTS = [admin.address, alice.address, bob.address, STORE, ...RECIPIENTS];

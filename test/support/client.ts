@@ -5,7 +5,7 @@ import { createTempoNode } from "../../src/node/index.ts";
 import { ALPHA_USD } from "./addresses.ts";
 import { assemble } from "./evm/bytecode.ts";
 
-export { ALPHA_USD as ALPHA, BETA_USD as BETA, DEX, KEYCHAIN } from "./addresses.ts";
+export * from "./addresses.ts";
 
 export const merchant = "0x00000000000000000000000000000000000000a1";
 export const stranger = "0x00000000000000000000000000000000000000b2";

@@ -14,8 +14,17 @@ import { tip403RegistryAbi } from "../../src/protocol/abis/tip403-registry.ts";
 import * as at from "../../src/protocol/addresses.ts";
 import type { Hardfork } from "../../src/protocol/hardforks.ts";
 import { role } from "../conformance/toolkit/calls.ts";
-import { call, CHAIN_ID, eventOf, fixedKey, testChain, testKey } from "../evidence/support.ts";
-import type { Call, Receipt, Sender } from "../evidence/support.ts";
+import {
+  call,
+  type Call,
+  CHAIN_ID,
+  eventOf,
+  fixedKey,
+  type Receipt,
+  type Sender,
+  testChain,
+  testKey,
+} from "../evidence/support.ts";
 
 /** `dex.cancel(1n)` builds a call and sends nothing. */
 function callsTo(address: Address, abi: Abi): Record<string, (...args: unknown[]) => Call> {

@@ -4,12 +4,14 @@ import { AbiEvent, AbiFunction, Hex } from "ox";
 
 import { DEVELOPMENT_KEYS } from "../../src/node/chain/development-keys.ts";
 import { createTempoNode } from "../../src/node/index.ts";
-import { PATH_USD } from "./addresses.ts";
+import { ALPHA_USD, PATH_USD } from "./addresses.ts";
 import { makeKey, signTempo } from "./signing.ts";
 
 export * from "./addresses.ts";
 
 export const RECIPIENT = "0x00000000000000000000000000000000000000ff";
+export const CONTRACT = "0x000000000000000000000000000000000000c0de";
+export const USD = 1_000_000n;
 export const EXPIRING = 2n ** 256n - 1n;
 
 /** At this price a token unit buys 50 gas. */
@@ -27,6 +29,9 @@ export function call(to, signature, ...args) {
 export function transfer(token, amount, to = RECIPIENT) {
   return call(token, "transfer(address,uint256)", to, amount);
 }
+
+/** The field that gives a key a one-time limit in one token. */
+export const limitOf = (limit, token = ALPHA_USD) => ({ limits: [{ token, limit }] });
 
 const EVENTS = Object.fromEntries(
   [

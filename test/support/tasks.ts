@@ -14,12 +14,12 @@ import { runTask } from "../../src/hardhat/tasks/run.ts";
 import { Terminal } from "../../src/hardhat/tasks/terminal.ts";
 import { createRuntime } from "./runtime.ts";
 
+export * from "./addresses.ts";
+
 export const OWNER = "0xf39fd6e51aad88f6f4ce6ab8827279cfffb92266";
 export const OWNER_SECRET = "0xac0974bec39a17e36ba4a6b4d238ff944bacb478cbed5efcae784d7bf4f2ff80";
 export const SHOP = "0x70997970c51812dc3a010c7d01b50e0d17dc79c8";
 export const STRANGER = "0x3c44cdddb6a900fa2b585dd299e03d12fa4293bc";
-export const ALPHA = "0x20c0000000000000000000000000000000000001";
-export const BETA = "0x20c0000000000000000000000000000000000002";
 
 let keys = 0;
 

@@ -3,7 +3,7 @@ import type { Hash } from "viem";
 import { isHex, lowerCase, wordToHex } from "../../protocol/bytes.ts";
 import { placeholderSignature } from "../../protocol/impersonation.ts";
 import { isRecord } from "../../protocol/record.ts";
-import { failedRequests, noteSender, SEND_METHODS } from "../../protocol/traffic.ts";
+import { failedRequests, noteSender, paramsOf, SEND_METHODS } from "../../protocol/traffic.ts";
 import { callingKeys, type Route, type RpcRequest, type Session } from "./session.ts";
 
 /** The routes opened on the way to the running code, outermost first. */
@@ -21,7 +21,7 @@ export async function routeRequest(session: Session, request: RpcRequest): Promi
     (next, route) => (passed) => route(passed, next),
     toNode,
   );
-  const [first]: unknown[] = Array.isArray(request.params) ? request.params : [];
+  const [first] = paramsOf(request);
   const key = isRecord(first) ? callingKeys.get(first) : undefined;
   const result = await (key ? session.callAsKey(key, request, answer) : answer(request));
   if (SEND_METHODS.has(request.method)) {
@@ -37,7 +37,7 @@ export async function routeRequest(session: Session, request: RpcRequest): Promi
  * account is consent enough for a local chain to stand in for it.
  */
 async function withSponsor(session: Session, request: RpcRequest): Promise<RpcRequest> {
-  const [transaction, ...rest]: unknown[] = Array.isArray(request.params) ? request.params : [];
+  const [transaction, ...rest] = paramsOf(request);
   if (!isRecord(transaction) || transaction.feePayerSignature) return request;
   const sponsor = transaction.feePayer;
   if (!isRecord(sponsor) || sponsor.type !== "local" || !isHex(sponsor.address, 20)) return request;

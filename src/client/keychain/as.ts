@@ -5,7 +5,7 @@ import { TransactionRequest } from "ox/tempo";
 import { isHex } from "../../protocol/bytes.ts";
 import { Queue } from "../../protocol/queue.ts";
 import { isRecord } from "../../protocol/record.ts";
-import { SEND_METHODS } from "../../protocol/traffic.ts";
+import { paramsOf, SEND_METHODS } from "../../protocol/traffic.ts";
 import { clientSettings } from "../connection/clients.ts";
 import { nodeAccounts } from "../connection/node-info.ts";
 import { waitForReceipt } from "../connection/receipts.ts";
@@ -40,7 +40,7 @@ async function routeThrough(session: Session, key: AccessKey): Promise<Route> {
   return async (request, next) => {
     const { method } = request;
     if (method === "eth_getTransactionByHash") return withTopLevelCall(await next(request));
-    const [first, ...rest]: unknown[] = Array.isArray(request.params) ? request.params : [];
+    const [first, ...rest] = paramsOf(request);
     const transaction = await transactionIn(method, first);
     // A call of mere bytecode, without a sender, is how libraries bundle reads.
     const isDeployless = method === "eth_call" && !transaction?.to && !transaction?.calls;

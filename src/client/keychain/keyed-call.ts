@@ -1,6 +1,7 @@
 import type { Account } from "viem/tempo";
 import { hasTokenPrefix } from "../../protocol/addresses.ts";
 import { isRecord } from "../../protocol/record.ts";
+import { paramsOf } from "../../protocol/traffic.ts";
 import { keyDefaults, type KeyDefaults } from "../connection/chain.ts";
 import { callsOf, type RpcTransaction } from "../connection/receipts.ts";
 import type { Provider, RpcRequest, Session } from "../connection/session.ts";
@@ -52,7 +53,7 @@ export async function callUnderKey(
   request: RpcRequest,
   next: Provider["request"],
 ): Promise<unknown> {
-  const [transaction, ...rest]: unknown[] = Array.isArray(request.params) ? request.params : [];
+  const [transaction, ...rest] = paramsOf(request);
   if (!isRecord(transaction) || (await needsNoKey(session, key, transaction))) return next(request);
   try {
     const keyed = await underKey(key, defaults, transaction);

@@ -1,7 +1,7 @@
 import { toHex, type Hash } from "viem";
 import { isHex } from "../../protocol/bytes.ts";
 import { isRecord } from "../../protocol/record.ts";
-import { failedRequests, recentSenders, type Endpoint } from "../../protocol/traffic.ts";
+import { type Endpoint, failedRequests, paramsOf, recentSenders } from "../../protocol/traffic.ts";
 import { getTransaction, waitForReceipt, type RpcReceipt } from "../connection/receipts.ts";
 import { origins, Session, sessionOf } from "../connection/session.ts";
 import { causesOf, rpcErrorOf, TempoClientError } from "../errors.ts";
@@ -58,7 +58,7 @@ export async function refusalOf(subject: Settled, hints: unknown[]): Promise<Ref
     const { endpoint, request } =
       noted.findLast((each) => each.endpoint instanceof Session) ?? noted.at(-1) ?? {};
     const session = endpoint && sessionAt(endpoint);
-    const [first]: unknown[] = Array.isArray(request?.params) ? request.params : [];
+    const [first] = paramsOf(request);
     const transaction = async (): Promise<KeyedTransaction | undefined> =>
       isHex(first) ? readRawTransaction(first) : isRecord(first) ? first : undefined;
     return { failure, session, transaction };

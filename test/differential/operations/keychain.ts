@@ -1,7 +1,16 @@
 import type { Hex } from "viem";
 import { APPROVE, authorize, keychain, MEMO, TRANSFER } from "../../conformance/toolkit/calls.ts";
-import { DEX, FEE_MANAGER, RELAY, STEP, USD } from "../world.ts";
-import type { Actor, Call, Operation, World } from "../world.ts";
+import {
+  type Actor,
+  type Call,
+  DEX,
+  FEE_MANAGER,
+  type Operation,
+  RELAY,
+  STEP,
+  USD,
+  type World,
+} from "../world.ts";
 
 function scopeOn(w: World, target: Hex) {
   const isRuled = w.random.percent(w.tokens.includes(target) ? 50 : 2);

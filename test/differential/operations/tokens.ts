@@ -1,7 +1,16 @@
 import { hashTypedData, maxUint128, maxUint256, toHex, zeroAddress } from "viem";
 import { dex, factory, policies, role } from "../../conformance/toolkit/calls.ts";
-import { CHAIN_ID, DEX, RELAY, STEP, USD, token } from "../world.ts";
-import type { Actor, Operation, World } from "../world.ts";
+import {
+  type Actor,
+  CHAIN_ID,
+  DEX,
+  type Operation,
+  RELAY,
+  STEP,
+  token,
+  USD,
+  type World,
+} from "../world.ts";
 
 export const ROLES = ["ISSUER", "PAUSE", "UNPAUSE", "BURN_BLOCKED"].map(role);
 

@@ -13,9 +13,8 @@ import { parsePolicy } from "../../../src/hardhat/tasks/input/policy-file.ts";
 import { parseScopes } from "../../../src/hardhat/tasks/input/scopes.ts";
 import { parseExpires } from "../../../src/hardhat/tasks/input/values.ts";
 import { createTempoNode } from "../../../src/node/index.ts";
+import { ALPHA_USD, BETA_USD } from "../../support/addresses.ts";
 
-const ALPHA = "0x20c0000000000000000000000000000000000001";
-const BETA = "0x20c0000000000000000000000000000000000002";
 const SHOP = "0x70997970c51812dc3a010c7d01b50e0d17dc79c8";
 const OTHER = "0x3c44cdddb6a900fa2b585dd299e03d12fa4293bc";
 const VAULT = "0x00000000000000000000000000000000000000aa";
@@ -45,11 +44,11 @@ describe("--limit", () => {
       "alphausd:1_000.50:30 days;BETAUSD:5.0;",
       "  AlphaUSD : 1000.500000 : 2592000 ;  BetaUSD: 5 ",
       "AlphaUSD:1000500000 units:4w 2d\r\nBetaUSD:5:0",
-      `${ALPHA.toUpperCase()}:1000.5:720h ${BETA}:5000000units`,
+      `${ALPHA_USD.toUpperCase()}:1000.5:720h ${BETA_USD}:5000000units`,
     ]) {
       assert.deepEqual(await parseLimits(session, text), [
-        { token: ALPHA, limit: 1_000_500_000n, period: 2_592_000 },
-        { token: BETA, limit: 5_000_000n },
+        { token: ALPHA_USD, limit: 1_000_500_000n, period: 2_592_000 },
+        { token: BETA_USD, limit: 5_000_000n },
       ]);
     }
     assert.deepEqual(await parseLimits(session, "none"), []);
@@ -57,8 +56,8 @@ describe("--limit", () => {
 
   it("refuses what is ambiguous or unknown, with the cause", async () => {
     for (const [text, message] of [
-      [`${ALPHA}:100`, /Write 100\.0 for whole tokens, or 100units/],
-      [`${ALPHA}:+1_000`, /ambiguous/],
+      [`${ALPHA_USD}:100`, /Write 100\.0 for whole tokens, or 100units/],
+      [`${ALPHA_USD}:+1_000`, /ambiguous/],
       ["AlphaUSD:1,000", /comma may group digits/],
       ["AlphaUSD:1 000", /not an amount/],
       ["AlphaUSD:1,BetaUSD:2", /spaces or semicolons between/],
@@ -82,11 +81,11 @@ describe("--scope", () => {
     for (const text of [
       `AlphaUSD:transfer@${SHOP},${OTHER},approve ${VAULT}`,
       ` alphausd : transfer @ ${getAddress(SHOP)} , ${OTHER} , ${APPROVE} ; ${VAULT} `,
-      `${ALPHA}:transfer (address to, uint256)@${SHOP},transfer@${OTHER};AlphaUSD:approve ${VAULT}`,
+      `${ALPHA_USD}:transfer (address to, uint256)@${SHOP},transfer@${OTHER};AlphaUSD:approve ${VAULT}`,
     ]) {
       assert.deepEqual(await parseScopes(session, text), [
-        { address: ALPHA, selector: TRANSFER, recipients: [SHOP, OTHER] },
-        { address: ALPHA, selector: APPROVE },
+        { address: ALPHA_USD, selector: TRANSFER, recipients: [SHOP, OTHER] },
+        { address: ALPHA_USD, selector: APPROVE },
         { address: VAULT },
       ]);
     }
@@ -139,18 +138,21 @@ describe("a function's arguments", () => {
     const data = `${TRANSFER}${word(SHOP)}${word(12_000_000n)}`;
     for (const [target, amount] of [
       ["AlphaUSD", "12"],
-      [ALPHA, "12.0"],
-      [ALPHA, "12_000_000units"],
+      [ALPHA_USD, "12.0"],
+      [ALPHA_USD, "12_000_000units"],
     ]) {
-      assert.deepEqual(await call(target, "transfer", SHOP, amount), { to: ALPHA, data });
+      assert.deepEqual(await call(target, "transfer", SHOP, amount), { to: ALPHA_USD, data });
     }
-    assert.deepEqual(await call("AlphaUSD", data), { to: ALPHA, data });
+    assert.deepEqual(await call("AlphaUSD", data), { to: ALPHA_USD, data });
     const approval = await call("AlphaUSD", "approve", SHOP, "max");
     assert.equal(approval.data, `${APPROVE}${word(SHOP)}${word(maxUint256)}`);
-    await refuses(() => call(ALPHA, "transfer", SHOP, "12"), /argument 2 \(amount\).*ambiguous/);
+    await refuses(
+      () => call(ALPHA_USD, "transfer", SHOP, "12"),
+      /argument 2 \(amount\).*ambiguous/,
+    );
     const swap = await call("StablecoinDEX", "withdraw", "AlphaUSD", "3");
-    assert.ok(swap.data.endsWith(word(ALPHA) + word(3_000_000n)));
-    await refuses(() => call("StablecoinDEX", "withdraw", ALPHA, "3"), /ambiguous/);
+    assert.ok(swap.data.endsWith(word(ALPHA_USD) + word(3_000_000n)));
+    await refuses(() => call("StablecoinDEX", "withdraw", ALPHA_USD, "3"), /ambiguous/);
   });
 
   it("takes another contract's integers as they are, and picks an overload by count", async () => {
@@ -163,7 +165,7 @@ describe("a function's arguments", () => {
     const { data } = await call(VAULT, "store", " x", "TRUE", "-128", "0xAABBCCDD", "[1, 2]", list);
     const items = [
       { who: SHOP, note: 'a, "b"' },
-      { who: ALPHA, note: "c" },
+      { who: ALPHA_USD, note: "c" },
     ] as const;
     const args = [" x", true, -128, "0xaabbccdd", [1, 2], items] as const;
     assert.equal(data, encodeFunctionData({ abi: vaultAbi, functionName: "store", args }));

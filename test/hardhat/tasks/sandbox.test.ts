@@ -11,8 +11,8 @@ import { Account } from "viem/tempo";
 
 import { budgetBar } from "../../../src/hardhat/tasks/output/policy.ts";
 import {
-  ALPHA,
-  BETA,
+  ALPHA_USD,
+  BETA_USD,
   createTaskRunner,
   newKeyId,
   OWNER,
@@ -45,7 +45,7 @@ describe("authorize", () => {
     assert.ok(BigInt(key.expiry) - now - 30n * 86_400n < 600n);
     const { status, type, limits, scopes } = await connection.keychain.get(key);
     assert.deepEqual([status, type, limits?.[0]?.limit], ["active", "webAuthn", 100_000_000n]);
-    assert.deepEqual(scopes, [{ address: ALPHA, selector: "0xa9059cbb", recipients: [SHOP] }]);
+    assert.deepEqual(scopes, [{ address: ALPHA_USD, selector: "0xa9059cbb", recipients: [SHOP] }]);
     const { transactionHash: _, ...info } = key;
     assert.deepEqual(await json(`keychain:show ${key.id} --owner ${STRANGER}`), info);
     assert.deepEqual(await json("keychain:list --owner 2"), [info]);
@@ -78,7 +78,12 @@ describe("authorize", () => {
   });
 
   it("takes a policy file, in which an option replaces a single value but no list", async () => {
-    const policy = { owner: 1, expiresIn: "1d", limits: [{ token: BETA, limit: "7" }], scopes: [] };
+    const policy = {
+      owner: 1,
+      expiresIn: "1d",
+      limits: [{ token: BETA_USD, limit: "7" }],
+      scopes: [],
+    };
     const file = tasks.write("policy.json", JSON.stringify(policy));
     const key = await json(`keychain:authorize ${newKeyId()} --policy ${file} --expires never`);
     assert.deepEqual(
@@ -319,8 +324,8 @@ it("audit fails on a high finding, for a key, a policy or all of an owner's keys
 });
 
 describe("decode", () => {
-  const limits = [{ token: ALPHA, limit: 5_000_000n, period: 3600 }] as const;
-  const scopes = [{ address: ALPHA, selector: "0xa9059cbb", recipients: [SHOP] }] as const;
+  const limits = [{ token: ALPHA_USD, limit: 5_000_000n, period: 3600 }] as const;
+  const scopes = [{ address: ALPHA_USD, selector: "0xa9059cbb", recipients: [SHOP] }] as const;
   const POLICY = /AlphaUSD +5\.00 per 1 h[^]*└─ transfer\n +└─ to 0x70997970/;
   const abi = parseAbi([
     "function transfer(address, uint256)",
@@ -342,8 +347,13 @@ describe("decode", () => {
     assert.match(grant, new RegExp(`for chain 4217\nsigned by ${OWNER}[^]*${id}`));
     assert.match(grant, POLICY);
 
-    const fees = { gas: 100_000n, maxFeePerGas: 20_000_000_000n, feeToken: BETA };
-    const transaction = { chainId: 4217, calls: [{ to: ALPHA, data }], keyAuthorization, ...fees };
+    const fees = { gas: 100_000n, maxFeePerGas: 20_000_000_000n, feeToken: BETA_USD };
+    const transaction = {
+      chainId: 4217,
+      calls: [{ to: ALPHA_USD, data }],
+      keyAuthorization,
+      ...fees,
+    };
     const raw = await key.signTransaction(transaction as any);
     const text = await ok(`keychain:decode ${raw}`);
     assert.match(text, /at most 0\.002 BetaUSD[^]*transfer on AlphaUSD[^]*1\.50 AlphaUSD/);
@@ -354,7 +364,7 @@ describe("decode", () => {
   });
 
   it("explains Ethereum's transactions and the keychain's calls", async () => {
-    const legacy = { chainId: 1, gas: 21_000n, gasPrice: 1n, to: ALPHA, data } as const;
+    const legacy = { chainId: 1, gas: 21_000n, gasPrice: 1n, to: ALPHA_USD, data } as const;
     const raw = await privateKeyToAccount(OWNER_SECRET).signTransaction(legacy);
     assert.match(
       await ok(`keychain:decode ${raw}`),

@@ -11,24 +11,24 @@ import {
   BETA_USD,
   bob,
   call,
+  CONTRACT,
   eventsOf,
   EXPIRING,
   feeOf,
   KEYCHAIN,
+  limitOf,
   PATH_USD,
   rawChain,
   RECIPIENT,
   transfer,
+  USD,
 } from "../../support/raw-chain.ts";
 import { makeKey, signDelegation, signGrant } from "../../support/signing.ts";
 
 const key = makeKey("p256", "key");
 const newcomer = makeKey("secp256k1", "newcomer");
-const CONTRACT = "0x000000000000000000000000000000000000c0de";
-const USD = 1_000_000n;
 
 const granting = (fields) => ({ keyAuthorization: signGrant(alice, key, fields) });
-const limitOf = (limit, token = ALPHA_USD) => ({ limits: [{ token, limit }] });
 const remaining = async (chain, token = ALPHA_USD) =>
   BigInt(
     Hex.slice(

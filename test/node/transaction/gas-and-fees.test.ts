@@ -11,24 +11,24 @@ import {
   BETA_USD,
   bob,
   call,
+  CONTRACT,
   eventsOf,
-  feeOf,
   FEE_MANAGER,
+  feeOf,
   GAS_PRICE,
+  limitOf,
   PATH_USD,
   rawChain,
   RECIPIENT,
   transfer,
+  USD,
 } from "../../support/raw-chain.ts";
 import { CHAIN_ID, makeKey, signDelegation, signGrant } from "../../support/signing.ts";
 
 const key = makeKey("p256", "key");
 const newcomer = makeKey("secp256k1", "newcomer");
-const CONTRACT = "0x000000000000000000000000000000000000c0de";
-const USD = 1_000_000n;
 
 const granting = (fields) => ({ keyAuthorization: signGrant(alice, key, fields) });
-const limitOf = (limit, token = ALPHA_USD) => ({ limits: [{ token, limit }] });
 
 /** A chain on which alice has sent a transaction, so that none below pays for her account. */
 async function usedChain(hardfork, options) {

@@ -14,8 +14,10 @@ import {
   call,
   eventsOf,
   KEYCHAIN,
+  rawChain,
+  RECIPIENT,
+  transfer,
 } from "../../support/raw-chain.ts";
-import { rawChain, RECIPIENT, transfer } from "../../support/raw-chain.ts";
 import { errorOf } from "../../support/rejections.ts";
 import { CHAIN_ID, impersonated, makeKey, signGrant } from "../../support/signing.ts";
 

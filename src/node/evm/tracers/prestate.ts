@@ -11,8 +11,8 @@ import {
   EMPTY_STATE,
   isEmptyAccount,
   type StateChanges,
+  type StateReader,
 } from "../../state/reader.ts";
-import type { StateReader } from "../../state/reader.ts";
 import type { Tracer } from "./tracer.ts";
 
 export interface PrestateOptions {

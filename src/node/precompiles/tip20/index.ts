@@ -42,7 +42,7 @@ function pull(ctx: CallContext, from: Address, to: Address, amount: bigint, memo
   return true;
 }
 
-function issue(ctx: CallContext, to: Address, amount: bigint, memo?: Hex): void {
+function mintAsCaller(ctx: CallContext, to: Address, amount: bigint, memo?: Hex): void {
   mint(ctx, ctx.address, ctx.caller, to, amount, memo);
 }
 
@@ -76,8 +76,8 @@ export const tip20Token = definePrecompile({
     nonces: (ctx, owner) => stored(ctx).permitNonces.at(owner).read(),
     DOMAIN_SEPARATOR: domainSeparator,
 
-    mint: issue,
-    mintWithMemo: issue,
+    mint: mintAsCaller,
+    mintWithMemo: mintAsCaller,
     burn,
     burnWithMemo: burn,
     burnBlocked,
