@@ -1,6 +1,7 @@
 import type { Session } from "../../connection/session.ts";
 import type { Finding, Severity } from "../../types/reports.ts";
 import { allowanceFindings } from "./allowances.ts";
+import { ownCodeFindings, policyEditFindings, receivePolicyFindings } from "./controls.ts";
 import { limitFindings, missingRestrictions, scopeFindings } from "./restrictions.ts";
 import { resolveSubject, type AuditRule } from "./subject.ts";
 import { marketFindings, otherTokenFindings, tokenFindings } from "./uncounted.ts";
@@ -13,6 +14,9 @@ const RULES: readonly AuditRule[] = [
   tokenFindings,
   marketFindings,
   otherTokenFindings,
+  policyEditFindings,
+  receivePolicyFindings,
+  ownCodeFindings,
 ];
 const SEVERITIES: readonly Severity[] = ["high", "medium", "low"];
 

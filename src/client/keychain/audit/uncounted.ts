@@ -1,39 +1,18 @@
-import {
-  getAbiItem,
-  pad,
-  parseAbi,
-  toEventSelector,
-  toFunctionSelector,
-  type Abi,
-  type Address,
-  type Hex,
-} from "viem";
-import { readContract } from "viem/actions";
+// Functions that move funds, or hand out the right to, without touching a limit.
+import { parseAbi, toFunctionSelector, type Abi, type Address } from "viem";
 import { feeAmmAbi } from "../../../protocol/abis/fee-manager.ts";
 import { stablecoinDexAbi } from "../../../protocol/abis/stablecoin-dex.ts";
-import { tip20Abi } from "../../../protocol/abis/tip20.ts";
 import { FEE_MANAGER, hasTokenPrefix, STABLECOIN_DEX } from "../../../protocol/addresses.ts";
-import { lowerCase } from "../../../protocol/bytes.ts";
 import { ROLES } from "../../../protocol/roles.ts";
-import { readerOf } from "../../connection/clients.ts";
-import { scanLogs } from "../../connection/logs.ts";
-import type { Finding, FindingId } from "../../types/reports.ts";
+import { nodeInfo } from "../../connection/node-info.ts";
 import { functionFor } from "../../values/selector.ts";
 import { contractAt } from "../../values/target.ts";
-import { deployedGenesisTokens, hasCode } from "../../values/token.ts";
-import { findingAbout, scopesReaching, type AuditRule, type Subject } from "./subject.ts";
+import { hasCode } from "../../values/token.ts";
+import { TOKEN_CONTROLS } from "./controls.ts";
+import { findingFor, findingsOnTokens, type Power, type TokenPower } from "./powers.ts";
+import { findingAbout, scopesReaching, type AuditRule } from "./subject.ts";
 
-/** Functions that move funds, or hand out the right to, without touching a limit. */
-interface Power {
-  id: FindingId;
-  functions: string[];
-  effect: string;
-}
-
-const ROLE_CHANGED = toEventSelector(getAbiItem({ abi: tip20Abi, name: "RoleMembershipUpdated" }));
-
-/** With `roles`, the call works only while the owner holds one of them. */
-const TOKEN_POWERS: readonly (Power & { roles?: Hex[] })[] = [
+const TOKEN_POWERS: readonly TokenPower[] = [
   {
     id: "uncounted-transfer-from",
     functions: ["transferFrom", "transferFromWithMemo"],
@@ -59,6 +38,12 @@ const TOKEN_POWERS: readonly (Power & { roles?: Hex[] })[] = [
   },
 ];
 
+const REWARD_POWER: TokenPower = {
+  id: "uncounted-rewards",
+  functions: ["setRewardRecipient"],
+  effect: "send the owner's future rewards to anyone, for longer than the key lives",
+};
+
 const MARKET_POWERS: readonly (Power & { address: Address; abi: Abi })[] = [
   {
     id: "uncounted-dex-withdraw",
@@ -83,43 +68,17 @@ const MARKET_POWERS: readonly (Power & { address: Address; abi: Abi })[] = [
   },
 ];
 
-function findingFor(
-  subject: Subject,
-  { id, functions, effect }: Power,
-  addresses: readonly Address[],
-  isLive: boolean,
-): Promise<Finding[]> {
-  const dormant = isLive ? "" : " That fails for now, as the owner lacks the role.";
-  const list = functions.map((name) => `\`${name}\``).join(", ");
-  return findingAbout(subject, addresses, (names) => ({
-    id,
-    severity: isLive ? "high" : "medium",
-    message: `On ${names} the key can ${effect}, and no limit counts it.${dormant}`,
-    fix: `Give the key scopes that leave out ${list}.`,
-  }));
-}
-
 export const tokenFindings: AuditRule = async (subject) => {
-  const tokens = await tokensInReach(subject);
-  const findings: Finding[] = [];
-  for (const power of TOKEN_POWERS) {
-    const reached = tokens.filter(
-      (token) => scopesReaching(subject, token, tip20Abi, power.functions).length > 0,
-    );
-    const held = await Promise.all(reached.map((token) => holdsRole(subject, token, power.roles)));
-    const live = reached.filter((_, index) => held[index]);
-    // For a key without scopes, what the owner cannot do is not worth a line.
-    const shown = live.length > 0 || subject.scopes === undefined ? live : reached;
-    findings.push(...(await findingFor(subject, power, shown, live.length > 0)));
-  }
-  return findings;
+  const { rules } = await nodeInfo(subject.session);
+  const rewards = rules.rewardsClosed ? [] : [REWARD_POWER];
+  return findingsOnTokens(subject, [...TOKEN_POWERS, ...rewards, ...TOKEN_CONTROLS]);
 };
 
 export const marketFindings: AuditRule = async (subject) => {
   const reached = MARKET_POWERS.filter(
     ({ address, abi, functions }) => scopesReaching(subject, address, abi, functions).length > 0,
   );
-  const findings = reached.map((power) => findingFor(subject, power, [power.address], true));
+  const findings = reached.map((power) => findingFor(subject, power, [power.address]));
   return (await Promise.all(findings)).flat();
 };
 
@@ -153,29 +112,3 @@ export const otherTokenFindings: AuditRule = async (subject) => {
     fix: "Give the key scopes that leave out that token's transfers and approvals.",
   }));
 };
-
-/** The tokens in the key's scopes. Without scopes, those that the owner has had a role in. */
-async function tokensInReach(subject: Subject): Promise<Address[]> {
-  const { session, owner, scopes, limits = [] } = subject;
-  if (scopes !== undefined) {
-    return [...new Set(scopes.map(({ address }) => address).filter(hasTokenPrefix))];
-  }
-  const roleLogs = await scanLogs(session, { topics: [ROLE_CHANGED, null, pad(owner)] });
-  const known = [...(await deployedGenesisTokens(session)), ...roleLogs].map(({ address }) =>
-    lowerCase(address),
-  );
-  return [...new Set([...limits.map(({ token }) => token), ...known.filter(hasTokenPrefix)])];
-}
-
-async function holdsRole(
-  { session, owner }: Subject,
-  token: Address,
-  roles: readonly Hex[] | undefined,
-): Promise<boolean> {
-  if (roles === undefined) return true;
-  if (!(await hasCode(session, token))) return false;
-  const reader = await readerOf(session);
-  const call = { address: token, abi: tip20Abi, functionName: "hasRole" } as const;
-  const held = roles.map((each) => readContract(reader, { ...call, args: [owner, each] }));
-  return (await Promise.all(held)).includes(true);
-}
