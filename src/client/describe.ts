@@ -3,7 +3,7 @@ import { formatAmount, shortHex } from "../protocol/format.ts";
 import type { Session } from "./connection/session.ts";
 import type { Scope } from "./types/values.ts";
 import { functionFor } from "./values/selector.ts";
-import { contractAt } from "./values/target.ts";
+import { abiOf, contractAt } from "./values/target.ts";
 import { readTokenText } from "./values/token.ts";
 
 /** A token's symbol, a contract's name, or else the address. Safe to print. */
@@ -29,7 +29,7 @@ export async function describeFunction(
   target: Address,
   data: Hex,
 ): Promise<string> {
-  const item = functionFor((await contractAt(session, target))?.abi, data);
+  const item = functionFor(await abiOf(session, { address: target }), data);
   return item?.name ?? data.slice(0, 10);
 }
 

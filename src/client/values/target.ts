@@ -1,10 +1,13 @@
-import type { Abi, Address, Hex } from "viem";
+import { size, toFunctionSelector, trim, type Abi, type Address, type Hex } from "viem";
 import { precompileAbi } from "../../protocol/abis/index.ts";
 import { isRecord } from "../../protocol/record.ts";
 import { SYSTEM_PRECOMPILES } from "../../protocol/system-precompiles.ts";
 import type { ContractArtifact, Session } from "../connection/session.ts";
 import { parseAddress } from "./address.ts";
+import { functionsOf } from "./selector.ts";
 import { isSymbol, resolveToken } from "./token.ts";
+
+const PUSH0 = 0x5f;
 
 export interface Target {
   address: Address;
@@ -62,6 +65,29 @@ function isCodeOf(artifact: ContractArtifact, code: Hex): boolean {
   return expected.toLowerCase() === code.toLowerCase();
 }
 
-export async function abiOf(session: Session, target: Target): Promise<Abi | undefined> {
-  return target.abi ?? (await contractAt(session, target.address))?.abi;
+export async function abiOf(session: Session, { address, abi }: Target): Promise<Abi | undefined> {
+  return abi ?? (await contractAt(session, address))?.abi ?? dispatchedAt(session, address);
+}
+
+/**
+ * The project's functions that the code at an address answers to. They outlast another build
+ * profile and an edit of the source, after which no artifact has that code.
+ */
+async function dispatchedAt(session: Session, address: Address): Promise<Abi | undefined> {
+  const artifacts = (await session.options.getArtifacts?.()) ?? [];
+  if (artifacts.length === 0) return undefined;
+  const code = await session.rpc<Hex>("eth_getCode", address, "latest");
+  const all = artifacts.flatMap(({ abi }) => functionsOf(abi as Abi));
+  const bySelector = new Map(all.map((item) => [toFunctionSelector(item), item]));
+  const found = [...bySelector].filter(([selector]) => dispatches(code, selector));
+  if (found.length === 0) return undefined;
+  // The code may have more functions, so any signature must still be taken, as behind a fallback.
+  return [...found.map(([, item]) => item), { type: "fallback", stateMutability: "nonpayable" }];
+}
+
+/** solc pushes a selector without its leading zeros, and compares it: `DUP2`?, then `EQ` or `SUB`. */
+function dispatches(code: Hex, selector: Hex): boolean {
+  const value = trim(selector);
+  const push = (PUSH0 + size(value)).toString(16);
+  return new RegExp(`${push}${value.slice(2)}(81)?(14|03)`, "i").test(code);
 }

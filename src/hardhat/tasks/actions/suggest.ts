@@ -2,7 +2,7 @@ import { type Address, type Hex, toFunctionSignature } from "viem";
 
 import type { Session } from "../../../client/connection/session.ts";
 import { functionFor } from "../../../client/values/selector.ts";
-import { contractAt } from "../../../client/values/target.ts";
+import { abiOf } from "../../../client/values/target.ts";
 import { formatAmount } from "../../../protocol/format.ts";
 import { parseFeeOptions, parseOwner } from "../input/keys.ts";
 import { BASE_UNITS } from "../input/policy-file.ts";
@@ -56,6 +56,6 @@ async function derivePolicy({ args, hre, open, terminal }: Invocation): Promise<
 
 /** Unlike a bare name, a signature can be read where the contract's artifact is missing. */
 async function signatureOf(session: Session, target: Address, selector: Hex): Promise<string> {
-  const item = functionFor((await contractAt(session, target))?.abi, selector);
+  const item = functionFor(await abiOf(session, { address: target }), selector);
   return item === undefined ? selector : toFunctionSignature(item);
 }

@@ -2,7 +2,7 @@ import { type Abi, type AbiFunction, type AbiParameter, type Address, type Hex, 
 
 import type { Session } from "../../../client/connection/session.ts";
 import { functionFor } from "../../../client/values/selector.ts";
-import { contractAt } from "../../../client/values/target.ts";
+import { abiOf } from "../../../client/values/target.ts";
 import { hasTokenPrefix } from "../../../protocol/addresses.ts";
 import { hexToBytes, isHex, lowerCase, MAX_UINT256 } from "../../../protocol/bytes.ts";
 import { formatAmount, formatCount, printable } from "../../../protocol/format.ts";
@@ -29,7 +29,7 @@ export async function describeCall(
 ): Promise<string[]> {
   if (to === undefined) return [`deploy a contract from ${formatCount(size(data))} bytes of code`];
   const target = await nameOf(session, to);
-  const call = decodeCall((await contractAt(session, to))?.abi, data);
+  const call = decodeCall(await abiOf(session, { address: to }), data);
   if (call === undefined) return [`call ${target}`, ...table([["calldata", data]], 2)];
   const { item, args } = call;
   return [

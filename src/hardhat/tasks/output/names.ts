@@ -2,7 +2,7 @@ import { type Address, type Hex, toFunctionSignature } from "viem";
 
 import { oncePerSession, type Session } from "../../../client/connection/session.ts";
 import { functionFor, functionsOf } from "../../../client/values/selector.ts";
-import { contractAt } from "../../../client/values/target.ts";
+import { abiOf, contractAt } from "../../../client/values/target.ts";
 import { readTokenText } from "../../../client/values/token.ts";
 import { hasTokenPrefix } from "../../../protocol/addresses.ts";
 import { formatAmount, shorten, shortHex } from "../../../protocol/format.ts";
@@ -40,7 +40,7 @@ export async function functionName(
   target: Address,
   selector: Hex,
 ): Promise<string> {
-  const abi = (await contractAt(session, target))?.abi;
+  const abi = await abiOf(session, { address: target });
   const item = functionFor(abi, selector);
   if (item === undefined) return selector;
   const namesakes = functionsOf(abi).filter(({ name }) => name === item.name);
