@@ -1,8 +1,10 @@
 import { pbkdf2Sync } from "node:crypto";
 
+import { HardhatPluginError } from "hardhat/plugins";
 import type { HttpNetworkHDAccountsConfig, NetworkConfig } from "hardhat/types/config";
 
-import { bytesToHex, type Hex } from "../../protocol/bytes.ts";
+import { bytesToHex, type Hex, isHex } from "../../protocol/bytes.ts";
+import { PLUGIN_ID } from "../names.ts";
 import { remembered } from "../../protocol/memoize.ts";
 
 type Accounts = NetworkConfig["accounts"];
@@ -17,7 +19,11 @@ export async function privateKeysOf(accounts: Accounts): Promise<Hex[]> {
   if (Array.isArray(accounts)) {
     const variables = accounts.map((each) => ("privateKey" in each ? each.privateKey : each));
     const keys = await Promise.all(variables.map((variable) => variable.getHexString()));
-    return keys.map((key): Hex => `0x${key.slice(2)}`);
+    return keys.map((key, index) => {
+      if (isHex(key, 32) && BigInt(key) > 0n) return key;
+      const problem = `The network's accounts[${index}] is not a private key, which is 32 bytes of hex.`;
+      throw new HardhatPluginError(PLUGIN_ID, problem);
+    });
   }
   return await remembered(derived, accounts, () => derive(accounts));
 }

@@ -8,8 +8,9 @@ import { InputError, TempoClientError } from "../../client/errors.ts";
 import type { Keychain } from "../../client/index.ts";
 import { didYouMean, show } from "../../client/values/fields.ts";
 import { SANDBOX_NETWORK } from "../names.ts";
+import { privateKeysOf } from "../network/accounts.ts";
 import type { Arguments } from "./arguments.ts";
-import { accountsOf, openFork } from "./fork.ts";
+import { accountsOf, openFork, tempoOf } from "./fork.ts";
 
 /** The network that a task works on. */
 export interface Chain {
@@ -46,29 +47,36 @@ export async function openChain(
   args: Arguments,
   { copy = false }: OpenOptions,
 ): Promise<Chain> {
-  const network = chosenNetwork(hre);
+  const chosen = chosenNetwork(hre);
+  const source = args.fork?.trim();
+  // The fork of a local chain is a copy of it.
+  const isLocalFork = source !== undefined && tempoOf(hre, source) !== undefined;
+  const network = isLocalFork ? source : chosen;
   const config = hre.config.networks[network];
-  const fork = args.fork?.trim() ?? (copy && config?.type === "http" ? network : undefined);
-  if (fork !== undefined) {
+  const fork = source ?? (copy && config?.type === "http" ? network : undefined);
+  if (fork !== undefined && !isLocalFork) {
     const forked = Object.hasOwn(hre.config.networks, fork) ? fork : undefined;
     const home = forked ?? network;
     const connection = await openFork(hre, fork, args.forkBlockNumber, copy ? home : undefined);
     return chainOn(connection, "copy", forked, () => accountsOf(hre, home));
   }
   if (args.forkBlockNumber !== undefined) {
-    throw new InputError("--fork-block-number", "it needs --fork.");
+    throw new InputError("--fork-block-number", "it needs --fork with a URL or an http network.");
   }
   if (config?.type === "http" && config.tempo !== false) {
+    // Hardhat reads them with the first request, and meets a bad one with a stack trace.
+    if (Array.isArray(config.accounts)) await privateKeysOf(config.accounts);
     return chainOn(await hre.network.create(network), "remote", network);
   }
-  if (config?.type !== "edr-simulated" || config.tempo === undefined) {
+  const tempo = tempoOf(hre, network);
+  if (tempo === undefined) {
     throw new TempoClientError(
       `The network "${network}" is not Tempo. Leave out --network to use the sandbox, or set \`tempo: true\` on it.`,
     );
   }
-  const isStored = config.tempo.stateFile !== undefined;
-  const override = copy && isStored ? { tempo: { discardChanges: true } } : {};
-  const kind = copy ? "copy" : isStored ? "file" : "memory";
+  const isStored = tempo.stateFile !== undefined;
+  const kind = copy || isLocalFork ? "copy" : isStored ? "file" : "memory";
+  const override = kind === "copy" && isStored ? { tempo: { discardChanges: true } } : {};
   return chainOn(await hre.network.create({ network, override }), kind, network);
 }
 

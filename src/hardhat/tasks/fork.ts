@@ -7,6 +7,8 @@ import { nodeAccounts } from "../../client/connection/node-info.ts";
 import { sessionOf } from "../../client/connection/session.ts";
 import { InputError } from "../../client/errors.ts";
 import { lowerCase } from "../../protocol/bytes.ts";
+import { findHardfork, type Hardfork } from "../../protocol/hardforks.ts";
+import type { TempoConfig } from "../config/types.ts";
 import { SANDBOX_NETWORK } from "../names.ts";
 import { privateKeysOf } from "../network/accounts.ts";
 import { parseCount } from "./input/values.ts";
@@ -26,15 +28,32 @@ export async function openFork(
   const configured = accountsFrom === undefined ? [] : hre.config.networks[accountsFrom]?.accounts;
   const keys = await privateKeysOf(configured ?? []);
   const accounts = keys.map((privateKey) => ({ privateKey, balance: 0n }));
-  return hre.network.create({
-    network: SANDBOX_NETWORK,
-    override: {
-      tempo: { stateFile: undefined, discardChanges: undefined, hardfork: undefined },
-      forking: { enabled: true, ...(await endpointOf(hre, source)), ...pinned },
-      // A node that holds the keys itself is a development node, with the usual accounts.
-      ...(configured === "remote" ? {} : { accounts }),
-    },
+  const forking = { enabled: true, ...(await endpointOf(hre, source)), ...pinned };
+  const open = (hardfork: Hardfork | undefined): Promise<NetworkConnection> =>
+    hre.network.create({
+      network: SANDBOX_NETWORK,
+      override: {
+        tempo: { stateFile: undefined, discardChanges: undefined, hardfork },
+        forking,
+        // A node that holds the keys itself is a development node, with the usual accounts.
+        ...(configured === "remote" ? {} : { accounts }),
+      },
+    });
+
+  const { network } = hre.globalOptions;
+  const hardfork = findHardfork(tempoOf(hre, network ?? SANDBOX_NETWORK)?.hardfork ?? "");
+  if (network !== undefined || hardfork === undefined) return open(hardfork);
+  // The sandbox's hardfork was set for another chain, so it counts only where the remote names none.
+  return open(undefined).catch((error: unknown) => {
+    if (!String(error).includes("Set tempo.hardfork")) throw error;
+    return open(hardfork);
   });
+}
+
+/** The settings of a network that is a local Tempo chain. */
+export function tempoOf(hre: HardhatRuntimeEnvironment, network: string): TempoConfig | undefined {
+  const config = hre.config.networks[network];
+  return config?.type === "edr-simulated" ? config.tempo : undefined;
 }
 
 /** No message shows `source`, since a URL often holds an API key. */
@@ -47,10 +66,12 @@ async function endpointOf(
     return { url: await network.url.getUrl(), httpHeaders: network.httpHeaders };
   }
   if (/^https?:\/\//i.test(source) && URL.canParse(source)) return { url: source };
-  const names = Object.keys(networks).filter((name) => networks[name]?.type === "http");
+  const names = Object.entries(networks)
+    .filter(([, { type, tempo }]) => (type === "http" ? tempo !== false : tempo !== undefined))
+    .map(([name]) => name);
   throw new InputError(
     "--fork",
-    `expected an http(s) URL, or one of the config's http networks: ${names.join(", ")}.`,
+    `expected an http(s) URL, or one of the config's networks: ${names.join(", ")}.`,
   );
 }
 

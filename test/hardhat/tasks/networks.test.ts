@@ -51,6 +51,8 @@ const tasks = createTaskRunner({
     dev: { type: "http", url: node.url, httpHeaders },
     live: { type: "http", url: SECRET_URL, httpHeaders, accounts: [OWNER_SECRET] },
     anvil: { type: "http", url: anvil.url, accounts: [OWNER_SECRET] },
+    // Older than the node's, which a fork of the node must not mind.
+    tempoSandbox: { type: "edr-simulated", tempo: { hardfork: "T3" } },
   },
 });
 const { run, ok, json, refuses } = tasks;
@@ -181,6 +183,7 @@ describe("--fork", () => {
       (await run(`${refused} --fork live`)).stdout,
       /keychain:allow .* --network live\n/,
     );
+    await refuses(`${refused} --fork live --network tempoSandbox`, /older T3 cannot read/);
     const results = [
       await run(`${refused} --fork ${SECRET_URL}`),
       await run(`${refused} --fork s3cr3t`),
@@ -224,6 +227,7 @@ describe("against anvil at T3", () => {
     const next = newKeyId();
     await ok(`keychain:authorize ${id} ${PAYER} ${on} --yes`);
     await refuses(`keychain:check ${id} ${PAY} ${on}`, /ignores keyId in simulations.*--fork/);
+    assert.match(await ok(`keychain:check ${id} ${PAY} --fork anvil`), /^Allowed/);
     await ok(`keychain:send ${id} ${PAY} --key-var ANVIL_KEY ${on} --yes`);
     const spends = (await json(`keychain:history ${id} ${on}`)).filter(({ fee }) => fee === false);
     assert.deepEqual(

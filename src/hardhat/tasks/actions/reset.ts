@@ -5,14 +5,14 @@ import { TempoClientError } from "../../../client/errors.ts";
 import { describeFailure, isDamage } from "../../../node/chain/state-file/errors.ts";
 import { lock, type Locked } from "../../../node/chain/state-file/lock.ts";
 import { chosenNetwork } from "../chain.ts";
+import { tempoOf } from "../fork.ts";
 import type { Invocation, Report } from "../invocation.ts";
 import { wrap } from "../output/text.ts";
 
 /** It never opens the chain, so that it also clears one that cannot be opened. */
 export default async function reset({ hre }: Invocation): Promise<Report> {
   const network = chosenNetwork(hre);
-  const config = hre.config.networks[network];
-  const stateFile = config?.type === "edr-simulated" ? config.tempo?.stateFile : undefined;
+  const stateFile = tempoOf(hre, network)?.stateFile;
   if (stateFile === undefined) {
     throw new TempoClientError(
       `The network "${network}" has no tempo.stateFile, so there is nothing to reset. Leave out --network to reset the sandbox.`,
