@@ -9,7 +9,12 @@ import { parseArgs } from "node:util";
 import type { HardhatUserConfig } from "hardhat/config";
 
 import { FLAGS, OPTIONS } from "../../src/hardhat/tasks/arguments.ts";
-import { CATALOG, type TaskName, type TaskSpec } from "../../src/hardhat/tasks/catalog.ts";
+import {
+  CATALOG,
+  COMMON_FLAGS,
+  type TaskName,
+  type TaskSpec,
+} from "../../src/hardhat/tasks/catalog.ts";
 import { runTask } from "../../src/hardhat/tasks/run.ts";
 import { Terminal } from "../../src/hardhat/tasks/terminal.ts";
 import { createRuntime } from "./runtime.ts";
@@ -35,7 +40,7 @@ function parseCommand(command: string) {
   const words = (command.match(/"[^"]*"|\S+/g) ?? []).map((word) => word.replace(/^"|"$/g, ""));
   const [name, ...rest] = words[0] === "npx" ? words.slice(2) : words;
   const spec: TaskSpec = CATALOG[name as TaskName];
-  const known = ["network", "json", ...(spec.options ?? []), ...(spec.flags ?? [])];
+  const known = ["network", ...COMMON_FLAGS, ...(spec.options ?? []), ...(spec.flags ?? [])];
   const typeOf = (option: string) =>
     option in FLAGS && !(option in OPTIONS) ? "boolean" : "string";
   const options = Object.fromEntries(known.map((each) => [kebab(each), { type: typeOf(each) }]));

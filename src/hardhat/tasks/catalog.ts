@@ -16,6 +16,9 @@ export interface TaskSpec {
   load: () => Promise<{ default: Action }>;
 }
 
+/** Every task takes these, so that a script can pass them to all alike. */
+export const COMMON_FLAGS: Flag[] = ["json", "yes"];
+
 const FEES: Option[] = ["sponsor", "feeToken"];
 const FORK: Option[] = ["fork", "forkBlockNumber"];
 const CALL = {
@@ -34,7 +37,7 @@ export const CATALOG = {
     ],
     optional: ["key"],
     options: ["owner", "type", "expires", "limit", "scope", "policy", "witness", "keyVar"],
-    flags: ["admin", "yes"],
+    flags: ["admin"],
     load: () => import("./actions/authorize.ts"),
   },
   "keychain:list": {
@@ -66,7 +69,6 @@ export const CATALOG = {
     examples: ['$KEY --limit "AlphaUSD:250 BetaUSD:10"'],
     required: ["key"],
     options: ["owner", "limit"],
-    flags: ["yes"],
     load: () => import("./actions/set-limit.ts"),
   },
   "keychain:allow": {
@@ -75,7 +77,7 @@ export const CATALOG = {
     examples: ["$KEY --scope AlphaUSD:transfer@$SHOP,approve@$DEX"],
     required: ["key"],
     options: ["owner", "scope"],
-    flags: ["replace", "yes"],
+    flags: ["replace"],
     load: () => import("./actions/allow.ts"),
   },
   "keychain:disallow": {
@@ -84,7 +86,6 @@ export const CATALOG = {
     examples: ["$KEY AlphaUSD"],
     required: ["key", "target"],
     options: ["owner"],
-    flags: ["yes"],
     load: () => import("./actions/disallow.ts"),
   },
   "keychain:revoke": {
@@ -93,7 +94,6 @@ export const CATALOG = {
     examples: ["$KEY"],
     required: ["key"],
     options: ["owner"],
-    flags: ["yes"],
     load: () => import("./actions/revoke.ts"),
   },
   "keychain:rotate": {
@@ -103,7 +103,6 @@ export const CATALOG = {
     required: ["key"],
     optional: ["newKey"],
     options: ["owner", "type", "expires", "keyVar", "tokens"],
-    flags: ["yes"],
     load: () => import("./actions/rotate.ts"),
   },
   "keychain:check": {
@@ -121,7 +120,6 @@ export const CATALOG = {
       "$KEY $CONTRACT renew \\\n    --network testnet --key-var SESSION_KEY",
     ],
     options: ["owner", "keyVar", ...FEES, ...FORK],
-    flags: ["yes"],
     load: () => import("./actions/send.ts"),
   },
   "keychain:warp": {
@@ -130,7 +128,7 @@ export const CATALOG = {
     examples: ["$KEY --token AlphaUSD --periods 2", "$KEY --expiry"],
     required: ["key"],
     options: ["owner", "token", "periods"],
-    flags: ["expiry", "yes"],
+    flags: ["expiry"],
     load: () => import("./actions/warp.ts"),
   },
   "keychain:audit": {
@@ -162,14 +160,12 @@ export const CATALOG = {
     usage: "ADDRESS",
     examples: ["$SHOP"],
     required: ["address"],
-    flags: ["yes"],
     load: () => import("./actions/fund.ts"),
   },
   "tempo:reset": {
     summary: "Delete the sandbox's chain, to start a new one",
     usage: "",
     examples: [""],
-    flags: ["yes"],
     load: () => import("./actions/reset.ts"),
   },
 } satisfies Record<string, TaskSpec>;

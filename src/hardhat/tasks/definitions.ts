@@ -3,7 +3,7 @@ import { ArgumentType } from "hardhat/types/arguments";
 import type { HardhatPlugin } from "hardhat/types/plugins";
 
 import { type Arguments, FLAGS, OPTIONS, POSITIONALS } from "./arguments.ts";
-import { CATALOG, examplesOf, type TaskName, type TaskSpec } from "./catalog.ts";
+import { CATALOG, COMMON_FLAGS, examplesOf, type TaskName, type TaskSpec } from "./catalog.ts";
 
 type Definitions = NonNullable<HardhatPlugin["tasks"]>;
 
@@ -26,7 +26,7 @@ function bothSpellings(name: TaskName): Definitions {
   for (const option of spec.options ?? []) {
     builder.addOption({ name: option, description: OPTIONS[option], ...TEXT });
   }
-  for (const flag of [...(spec.flags ?? []), "json" as const]) {
+  for (const flag of [...(spec.flags ?? []), ...COMMON_FLAGS]) {
     builder.addFlag({ name: flag, description: FLAGS[flag] });
   }
   const definition = builder

@@ -17,6 +17,8 @@ export interface Invocation {
 export interface Report {
   json: unknown;
   lines: string[];
+  /** What `lines` warns of and the JSON cannot. With `--json` it goes to standard error. */
+  caveat?: string[];
   /** The answer is no, so the exit code is 1. */
   failed?: boolean;
 }

@@ -4,8 +4,11 @@ import type { AbiParameter, Address } from "viem";
 import { precompileAbi } from "../../protocol/abis/index.ts";
 
 /** Only a precompile's integers are known to count a token's six-decimal units. */
-export function isTokenAmount(target: Address | undefined, { name, type }: AbiParameter): boolean {
-  if (target === undefined || precompileAbi(target) === undefined) return false;
+export function isTokenAmount(target: Address | undefined, parameter: AbiParameter): boolean {
+  return target !== undefined && precompileAbi(target) !== undefined && isAmountName(parameter);
+}
+
+export function isAmountName({ name, type }: AbiParameter): boolean {
   return type.startsWith("uint") && /amount|deposit|^value$|^newLimit$|SupplyCap/i.test(name ?? "");
 }
 

@@ -30,6 +30,7 @@ export async function runTask(
     if (args.json) terminal.print([toJson(mistake)]);
     return errorResult(mistake);
   }
+  if (args.json) terminal.note(report.caveat ?? []);
   terminal.print(args.json ? [toJson(report.json)] : report.lines);
   return report.failed ? errorResult(report.json) : successfulResult(report.json);
 }

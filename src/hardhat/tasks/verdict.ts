@@ -27,12 +27,13 @@ export async function verdictOn(
   const result = await chain.keychain.check(key, call);
   const explanation = wrap(inTaskTerms(result.explanation));
   if (result.allowed) {
+    const caveat = (await hasCode(chain.session, call.to)) ? [] : [paint("yellow", NO_CODE)];
     const lines = paragraphs(
       [`${paint("green", "Allowed.")} ${explanation.join(" ")}`],
       await describeCall(chain.session, call),
-      (await hasCode(chain.session, call.to)) ? [] : [paint("yellow", NO_CODE)],
+      caveat,
     );
-    return { json: result, lines };
+    return { json: result, lines, caveat };
   }
   const commands = await remediesFor(invocation, chain, key, call, result);
   const heading = paint("red", `${RULES[result.rule ?? "call"]}: ${result.error}`);

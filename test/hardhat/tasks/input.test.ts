@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { after, describe, it } from "node:test";
 
 import * as fc from "fast-check";
-import { encodeFunctionData, getAddress, maxUint256, parseAbi } from "viem";
+import { encodeFunctionData, getAddress, maxUint256, parseAbi, toFunctionSelector } from "viem";
 
 import { sessionOf } from "../../../src/client/connection/session.ts";
 import { InputError } from "../../../src/client/errors.ts";
@@ -23,6 +23,7 @@ const [TRANSFER, APPROVE] = ["0xa9059cbb", "0x095ea7b3"];
 const vaultAbi = parseAbi([
   "function pay(uint256 count)",
   "function pay(address to, uint256 count)",
+  "function deposit(address token, uint256 amount)",
   "function store(string text, bool flag, int8 small, bytes4 tag, uint8[2] pair, (address who, string note)[] list)",
 ]);
 const node = createTempoNode();
@@ -43,7 +44,7 @@ describe("--limit", () => {
       "AlphaUSD:1000.5:30d BetaUSD:5",
       "alphausd:1_000.50:30 days;BETAUSD:5.0;",
       "  AlphaUSD : 1000.500000 : 2592000 ;  BetaUSD: 5 ",
-      "AlphaUSD:1000500000 units:4w 2d\r\nBetaUSD:5:0",
+      "AlphaUSD:1000500000 units:4w 2d\r\nBetaUSD:5",
       `${ALPHA_USD.toUpperCase()}:1000.5:720h ${BETA_USD}:5000000units`,
     ]) {
       assert.deepEqual(await parseLimits(session, text), [
@@ -90,6 +91,19 @@ describe("--scope", () => {
       ]);
     }
     assert.deepEqual(await parseScopes(session, "none"), []);
+  });
+
+  it("looks a name up in code of another build, by the selectors that it compares", async () => {
+    const address = "0x00000000000000000000000000000000000000bb";
+    const [pay, , deposit] = vaultAbi.map((item) => toFunctionSelector(item));
+    // DUP1 PUSH4 pay EQ, and PUSH4 deposit PUSH1 0xe0 SHL, which is a call to another contract.
+    const code = `0x8063${pay.slice(2)}1463${deposit.slice(2)}60e01b`;
+    await node.request({ method: "hardhat_setCode", params: [address, code] });
+    assert.deepEqual(await parseScopes(session, `${address}:pay,approve(address,uint256)`), [
+      { address, selector: pay },
+      { address, selector: APPROVE },
+    ]);
+    await refuses(() => parseScopes(session, `${address}:deposit`), /no function "deposit"/);
   });
 
   it("refuses whatever would come out wider than it reads", async () => {
@@ -160,6 +174,16 @@ describe("a function's arguments", () => {
     assert.ok((await call(VAULT, "pay", SHOP, "1.5")).data.endsWith(word(SHOP) + word(1_500_000n)));
   });
 
+  it("counts whole tokens for any contract once a token is named by its symbol", async () => {
+    for (const [token, units] of [
+      ["alphausd", 12_000_000n],
+      [ALPHA_USD, 12n],
+      ["StablecoinDEX", 12n],
+    ] as const) {
+      assert.ok((await call(VAULT, "deposit", token, "12")).data.endsWith(word(units)));
+    }
+  });
+
   it("reads every kind of value", async () => {
     const list = `[(${SHOP}, "a, \\"b\\""), (AlphaUSD, c)]`;
     const { data } = await call(VAULT, "store", " x", "TRUE", "-128", "0xAABBCCDD", "[1, 2]", list);
@@ -220,7 +244,9 @@ describe("a policy file", () => {
       ["// nothing", /empty/],
       ["null", /expected an object/],
       ['{ "privateKey": "0x01" }', /holds no secrets/],
-      ['{ "inline": true }', /on chain at once/],
+      ['{ "expiresIn": 1799020800 }', /expiresIn: .* looks like a date or milliseconds/],
+      ['{ "expiresIn": "2592000000" }', /looks like a date or milliseconds/],
+      [`{ "limits": [{ "token": "${ALPHA_USD}", "limit": "12500504" }] }`, /looks like base units/],
       ["[".repeat(100_000), /nested too deeply/],
     ] as const) {
       await refuses(() => parse(content), message);
@@ -228,6 +254,12 @@ describe("a policy file", () => {
   });
 
   it("counts base units only if it says so", async () => {
+    const limits = [
+      { token: ALPHA_USD, limit: "100" },
+      { token: ALPHA_USD, limit: "5000000.0" },
+      { token: "BetaUSD", limit: "5000000" },
+    ];
+    assert.deepEqual(parse(JSON.stringify({ limits })), { limits });
     const file = (limit: string) => JSON.stringify({ amounts: "base units", limits: [{ limit }] });
     assert.equal(parse(file("100")).limits[0].limit, "100units");
     await refuses(() => parse(file("1.5")), /no whole number/);

@@ -4,8 +4,9 @@ import { join } from "node:path";
 import { after, describe, it } from "node:test";
 import { stripVTControlCharacters } from "node:util";
 
+import { configVariable } from "hardhat/config";
 import { KeyAuthorization } from "ox/tempo";
-import { encodeErrorResult, encodeFunctionData, parseAbi } from "viem";
+import { encodeErrorResult, encodeFunctionData, parseAbi, toRlp } from "viem";
 import { privateKeyToAccount, privateKeyToAddress } from "viem/accounts";
 import { Account } from "viem/tempo";
 
@@ -21,7 +22,14 @@ import {
   STRANGER,
 } from "../../support/tasks.ts";
 
-const tasks = createTaskRunner({ networks: { plain: { type: "edr-simulated" } } });
+process.env.SHORT_KEY = OWNER_SECRET.slice(0, -2);
+const tasks = createTaskRunner({
+  networks: {
+    plain: { type: "edr-simulated" },
+    // Refused before any request.
+    typo: { type: "http", url: "http://127.0.0.1:0", accounts: [configVariable("SHORT_KEY")] },
+  },
+});
 const { run, ok, json, refuses } = tasks;
 // Held open, so that the tasks share its chain and need not open the file each time.
 const connection = await (await tasks.runtime()).network.create("tempoSandbox");
@@ -107,6 +115,7 @@ describe("authorize", () => {
         /limits\[0\]\.limit: the number 100 .* "12500000units"/,
       ],
       [{ limits: null }, /limits: expected an array/],
+      [{ inline: true }, /on chain at once/],
       [{ expiry: "2001-01-01" }, /bad\.json: expiry: 2001-01-01 00:00 UTC is in the past/],
     ] as const) {
       await refuses(`keychain:authorize --policy ${file(policy)}`, message);
@@ -119,6 +128,8 @@ describe("authorize", () => {
       ["keychain:authorize --owner 20", /--owner: there is no account 20/],
       [`keychain:authorize ${used}`, /authorised only once/],
       [`keychain:authorize ${newKeyId()} --scope ${SHOP}:0x12345678@${SHOP}`, /InvalidCallScope/],
+      ["keychain:authorize --limit AlphaUSD:1 BetaUSD:2", /put the whole list in quotes/],
+      ["keychain:list --network typo", /accounts\[0\] is not a private key/],
       ["keychain:show", /keychain:show takes KEY.*npx hardhat keychain:show/],
       ["keychain:list --network plain", /"plain" is not Tempo/],
       ["keychain:list --network locahost", /Did you mean "localhost"/],
@@ -134,11 +145,25 @@ describe("authorize", () => {
     for (const command of [
       "keychain:authorize",
       "keychain:authorize --key-var",
+      "keychain:authorize --scope",
+      "keychain:authorize --type",
+      "keychain:list --owner",
       "keychain:decode",
     ]) {
-      const stderr = await refuses(`${command} ${OWNER_SECRET.slice(2)}`, /Error/);
-      assert.ok(!stderr.includes(OWNER_SECRET.slice(2, 20)));
+      for (const secret of [OWNER_SECRET.slice(2), OWNER_SECRET.slice(0, -1)]) {
+        const { success, ...printed } = await run(`${command} ${secret} --json`);
+        assert.equal(success, false);
+        assert.ok(!JSON.stringify(printed).includes(OWNER_SECRET.slice(2, 20)), command);
+      }
     }
+  });
+
+  it("warns on standard error of a key that is wider than it may seem", async () => {
+    const scope = `--scope "AlphaUSD:transfer@${SHOP} ${STRANGER}"`;
+    const stray = await run(`keychain:authorize ${newKeyId()} ${scope} --json`);
+    assert.match(stray.stderr, new RegExp(`${STRANGER} has no code`));
+    const own = await run(`keychain:authorize ${SHOP} --owner 1 --limit AlphaUSD:1 --json`);
+    assert.match(own.stderr, /owner's own address/);
   });
 });
 
@@ -267,6 +292,7 @@ describe("changing a key", () => {
       ],
     );
     await refuses(`keychain:set-limit ${id} --limit AlphaUSD:7:2d`, /fixes a period.* is 1 d/);
+    await refuses(`keychain:set-limit ${id} --limit AlphaUSD:7:0`, /fixes a period.* is 1 d/);
     await refuses(`keychain:set-limit ${id}`, /--limit: it is empty/);
     await refuses(`keychain:set-limit ${newKeyId()} --limit AlphaUSD:1`, /not on chain.*--owner/);
     const open = await authorize();
@@ -279,7 +305,8 @@ describe("changing a key", () => {
       (await json(`keychain:allow ${id} --scope ${options}`)).scopes[0].recipients;
     assert.deepEqual(await recipients(`AlphaUSD:transfer@${STRANGER}`), [SHOP, STRANGER]);
     assert.equal(await recipients("AlphaUSD:transfer"), undefined);
-    assert.match(await ok(`keychain:allow ${id} --scope AlphaUSD:transfer@${SHOP}`), /--replace/);
+    const idle = await run(`keychain:allow ${id} --scope AlphaUSD:transfer@${SHOP} --json`);
+    assert.match(idle.stderr, /--replace/);
     assert.deepEqual(await recipients(`AlphaUSD:transfer@${SHOP} --replace`), [SHOP]);
     await refuses(`keychain:disallow ${id} BetaUSD`, /not among the key's scopes/);
     assert.deepEqual((await json(`keychain:disallow ${id} alphausd`)).scopes, []);
@@ -315,7 +342,7 @@ describe("changing a key", () => {
 it("audit fails on a high finding, for a key, a policy or all of an owner's keys", async () => {
   const [tight, open] = [await authorize(`${PAYER} --owner 5`), await authorize("--owner 5")];
   assert.deepEqual(await json(`keychain:audit ${tight} --owner 5`), []);
-  const policy = tasks.write("open.json", "{}");
+  const policy = tasks.write("open.json", '{ "inline": true }');
   for (const subject of [`${open} --owner 5`, `--policy ${policy}`, "--owner 5"]) {
     const { success, stdout } = await run(`keychain:audit ${subject} --json`);
     assert.equal(success, false);
@@ -346,6 +373,14 @@ describe("decode", () => {
     const grant = await ok(`keychain:decode ${KeyAuthorization.serialize(keyAuthorization)}`);
     assert.match(grant, new RegExp(`for chain 4217\nsigned by ${OWNER}[^]*${id}`));
     assert.match(grant, POLICY);
+    const bare = toRlp([
+      "0x1079",
+      "0x",
+      id,
+      "0x70000000",
+      [[ALPHA_USD, "0x4c4b40", "0x0e10"]],
+    ] as any);
+    assert.match(await ok(`keychain:decode ${bare}`), /not signed[^]*AlphaUSD +5\.00 per 1 h/);
 
     const fees = { gas: 100_000n, maxFeePerGas: 20_000_000_000n, feeToken: BETA_USD };
     const transaction = {
@@ -395,12 +430,17 @@ describe("decode", () => {
   });
 });
 
-it("reset clears a sandbox that is damaged, and only a sandbox", async (t) => {
+it("rehearses on a copy of the sandbox, and resets one that is damaged", async (t) => {
   const own = createTaskRunner();
   t.after(own.remove);
   const file = join(own.root, ".tempo", "sandbox.sqlite");
   assert.equal((await own.json("tempo:reset")).deleted, false);
-  await own.ok(`keychain:authorize ${newKeyId()}`);
+  const { id } = await own.json(`keychain:authorize ${newKeyId()} ${PAYER}`);
+  const sent = await own.json(
+    `keychain:send ${id} AlphaUSD transfer ${SHOP} 60 --fork tempoSandbox`,
+  );
+  assert.ok(Number(sent.limits[0].remaining) < 40_000_000);
+  assert.equal((await own.json(`keychain:show ${id} --yes`)).limits[0].remaining, "100000000");
   writeFileSync(file, "not a database, but long enough to have a header");
   await own.refuses("keychain:list", /is damaged.*tempo:reset/);
   await own.refuses("tempo:reset --network localhost", /nothing to reset/);

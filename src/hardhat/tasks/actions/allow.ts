@@ -4,7 +4,7 @@ import { confirm } from "../confirm.ts";
 import { readKeyToChange } from "../input/keys.ts";
 import { parseScopes } from "../input/scopes.ts";
 import type { Invocation, Report } from "../invocation.ts";
-import { scopesSection, scopeTree } from "../output/policy.ts";
+import { scopesSection, scopeTree, strayTargets } from "../output/policy.ts";
 import { describeWrite } from "../output/receipt.ts";
 import { indent, paragraphs, wrap } from "../output/text.ts";
 
@@ -13,7 +13,7 @@ const NOTHING_NEW =
   "The key's scopes allow that already, so nothing was sent. To narrow them, pass --replace.";
 
 export default async function allow(invocation: Invocation): Promise<Report> {
-  const { args } = invocation;
+  const { args, terminal } = invocation;
   const chain = await invocation.open();
   const { keychain, session } = chain;
   const added = await parseScopes(session, args.scope ?? "");
@@ -28,10 +28,11 @@ export default async function allow(invocation: Invocation): Promise<Report> {
   );
   if (added.every((scope) => kept.some((present) => covers(present, scope)))) {
     const lines = paragraphs(wrap(NOTHING_NEW), await scopesSection(session, key.scopes));
-    return { json: key, lines };
+    return { json: key, lines, caveat: wrap(NOTHING_NEW) };
   }
   const scopes = mergeScopes([...kept, ...added]);
   const warning = key.scopes === undefined ? wrap(BECOMES_SCOPED) : [];
+  terminal.note(await strayTargets(session, added));
   await confirm(invocation, chain, [
     `Give key ${key.id} these rules:`,
     ...indent(await scopeTree(session, scopes)),
@@ -42,6 +43,7 @@ export default async function allow(invocation: Invocation): Promise<Report> {
   const info = await keychain.get(key);
   return {
     json: { ...info, transactionHash },
+    caveat: warning,
     lines: paragraphs(
       describeWrite("Changed the scopes.", transactionHash),
       warning,

@@ -9,21 +9,22 @@ import { amountOf } from "../output/names.ts";
 import { paint, paragraphs, table, wrap } from "../output/text.ts";
 import { isNever } from "../output/time.ts";
 
-export default async function history({ args, open, terminal }: Invocation): Promise<Report> {
+export default async function history({ args, open }: Invocation): Promise<Report> {
   const chain = await open();
   const key = await parseKeyReference(chain, args);
   const events = await chain.keychain.history(key, parseScanOptions(args));
-  if (args.json) terminal.note(wrap(events.note));
+  const caveat = wrap(events.note);
   if (events.length === 0) {
     const state = await readKeyState(chain.session, key);
-    return { json: events, lines: wrap(`${describeStatus(state)}, and no events were found.`) };
+    const lines = wrap(`${describeStatus(state)}, and no events were found.`);
+    return { json: events, lines, caveat: [...lines, ...caveat] };
   }
   const rows = [["TIME (UTC)", "BLOCK", "EVENT"].map((title) => paint("bold", title))];
   for (const event of events) {
     const time = formatTime(event.timestamp).replace(/(?<=\d\d:\d\d)(:\d\d)? UTC/, "");
     rows.push([time, String(event.blockNumber), await describeEvent(chain.session, event)]);
   }
-  return { json: events, lines: paragraphs(table(rows), wrap(events.note)) };
+  return { json: events, lines: paragraphs(table(rows), caveat), caveat };
 }
 
 async function describeEvent(session: Session, event: KeyEvent): Promise<string> {

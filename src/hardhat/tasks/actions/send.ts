@@ -41,6 +41,7 @@ export default async function send(invocation: Invocation): Promise<Report> {
   } else {
     const verdict = await verdictOn(invocation, chain, key, call);
     if (verdict.failed) return verdict;
+    invocation.terminal.note(verdict.caveat ?? []);
   }
 
   const signer = await connect(invocation, chain, key);

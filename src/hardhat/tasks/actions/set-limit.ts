@@ -44,6 +44,7 @@ export default async function setLimit(invocation: Invocation): Promise<Report> 
   const done = describeWrite(`Set the limit${limits.length > 1 ? "s" : ""}.`, transactionHash);
   return {
     json: { ...info, transactionHash },
+    caveat: warning,
     lines: paragraphs(done, warning, await describeBudgets(session, info)),
   };
 }

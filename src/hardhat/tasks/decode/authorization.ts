@@ -1,5 +1,5 @@
 import { KeyAuthorization, SignatureEnvelope } from "ox/tempo";
-import type { Address, Hex } from "viem";
+import { type Address, fromRlp, type Hex, toRlp } from "viem";
 
 import type { Session } from "../../../client/connection/session.ts";
 import { policyOfGrant } from "../../../client/keychain/terms.ts";
@@ -10,7 +10,10 @@ import { paint, paragraphs } from "../output/text.ts";
 import { attempt } from "./attempt.ts";
 
 export async function decodeAuthorization(session: Session, hex: Hex): Promise<Report | undefined> {
-  const grant = await attempt(() => KeyAuthorization.deserialize(hex));
+  const grant =
+    (await attempt(() => KeyAuthorization.deserialize(hex))) ??
+    // `cast key-authorization encode` prints the fields without the list that pairs them with a signature.
+    (await attempt(() => KeyAuthorization.deserialize(toRlp([fromRlp(hex)]))));
   return grant && describeAuthorization(session, grant);
 }
 

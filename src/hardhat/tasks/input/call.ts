@@ -17,7 +17,7 @@ import { abiOf, resolveTarget } from "../../../client/values/target.ts";
 import { isSymbol } from "../../../client/values/token.ts";
 import { hasTokenPrefix } from "../../../protocol/addresses.ts";
 import type { Arguments } from "../arguments.ts";
-import { fixedSizeOf, isTokenAmount, membersOf } from "../parameters.ts";
+import { fixedSizeOf, isAmountName, isTokenAmount, membersOf } from "../parameters.ts";
 import { isBareInteger, parseTokenAmount, splitOutsideBrackets } from "./values.ts";
 
 interface Context {
@@ -41,19 +41,25 @@ export async function parseCall(
   }
 
   const item = pickFunction(func, abi, args.length);
-  const tokens = hasTokenPrefix(to)
-    ? [name]
-    : args.filter((_, index) => item.inputs[index]?.type === "address");
+  const addresses = args.filter((_, index) => item.inputs[index]?.type === "address");
+  const hasSymbol = hasTokenPrefix(to) ? isSymbol(name) : await namesToken(session, addresses);
   const context: Context = {
     session,
-    isAmount: (parameter) => isTokenAmount(to, parameter),
-    hasSymbol: tokens.some(isSymbol),
+    // Whoever writes `AlphaUSD 12` means whole tokens, whichever contract takes them.
+    isAmount: (parameter) => isTokenAmount(to, parameter) || (hasSymbol && isAmountName(parameter)),
+    hasSymbol,
   };
   const values = await parseEach(context, item.inputs, args, (index) => {
     const label = item.inputs[index]?.name;
     return `argument ${index + 1}${label ? ` (${label})` : ""}`;
   });
   return { to, data: encodeFunctionData({ abi: [item], args: values }) };
+}
+
+/** Whether one of these addresses is a token that is written as its symbol. */
+async function namesToken(session: Session, addresses: readonly string[]): Promise<boolean> {
+  const named = addresses.filter(isSymbol).map((text) => resolveTarget(session, text, "ARGS"));
+  return (await Promise.all(named)).some(({ address }) => hasTokenPrefix(address));
 }
 
 function pickFunction(text: string, abi: Abi | undefined, count: number): AbiFunction {

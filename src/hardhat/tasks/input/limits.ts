@@ -43,6 +43,10 @@ async function parseLimit(session: Session, item: string): Promise<Limit> {
   const token = await resolveToken(session, name, FIELD);
   const limit = parseTokenAmount(amount, isSymbol(name), FIELD);
   if (limit > MAX_UINT128) throw new InputError(FIELD, "a limit must fit in 128 bits.");
-  const period = duration === undefined ? 0 : parseDuration(duration, FIELD);
-  return { token, limit, ...(period > 0 ? { period } : {}) };
+  // A period of 0 is kept, since it asks for a limit that never refills.
+  return {
+    token,
+    limit,
+    ...(duration === undefined ? {} : { period: parseDuration(duration, FIELD) }),
+  };
 }

@@ -11,8 +11,10 @@ import {
 import { InputError } from "../../../client/errors.ts";
 import { GRANT_FIELDS } from "../../../client/keychain/grant.ts";
 import { parseFields, show } from "../../../client/values/fields.ts";
+import { wholeNumber } from "../../../client/values/time.ts";
+import { isSymbol } from "../../../client/values/token.ts";
 import { isRecord } from "../../../protocol/record.ts";
-import { isBareInteger } from "./values.ts";
+import { isBareInteger, LIKELY_DATE } from "./values.ts";
 
 const FIELDS = [...GRANT_FIELDS, "sponsor", "feeToken", "inline", "amounts"] as const;
 
@@ -48,15 +50,33 @@ export function parsePolicy(bytes: Uint8Array): PolicyFile {
     throw new InputError("privateKey", "a policy file holds no secrets. Use --key-var NAME.");
   }
   const policy = parseFields(value, FIELDS, "");
-  if (policy.inline !== undefined && policy.inline !== false) {
-    throw new InputError("inline", "a task puts the key on chain at once. Leave this field out.");
-  }
-  if (policy.amounts === undefined) return policy;
-  if (policy.amounts !== BASE_UNITS) {
+  const { amounts, limits, expiresIn } = policy;
+  if (amounts !== undefined && amounts !== BASE_UNITS) {
     throw new InputError("amounts", `expected "${BASE_UNITS}". For whole tokens, leave it out.`);
   }
-  const { limits } = policy;
-  return { ...policy, limits: Array.isArray(limits) ? limits.map(inBaseUnits) : limits };
+  const seconds = wholeNumber(expiresIn);
+  if (seconds !== undefined && seconds >= LIKELY_DATE) {
+    throw new InputError(
+      "expiresIn",
+      `${seconds} looks like a date or milliseconds: as seconds it is over three years. Write a date as expiry, or a duration with its unit, as in "30d".`,
+    );
+  }
+  if (!Array.isArray(limits)) return policy;
+  return { ...policy, limits: limits.map(amounts === undefined ? inWholeTokens : inBaseUnits) };
+}
+
+/** One token in base units. */
+const LIKELY_BASE_UNITS = 1_000_000n;
+
+/** `--json`, viem and `cast` write an address with base units, which would pass a million times over. */
+function inWholeTokens(item: unknown, index: number): unknown {
+  if (!isRecord(item) || isSymbol(item.token) || typeof item.limit !== "string") return item;
+  const count = wholeNumber(item.limit);
+  if (count === undefined || count < LIKELY_BASE_UNITS) return item;
+  throw new InputError(
+    `limits[${index}].limit`,
+    `${show(item.limit)} is ambiguous: it would be whole tokens, but looks like base units. Write "${count}.0" or "${count}units".`,
+  );
 }
 
 function inBaseUnits(item: unknown, index: number): unknown {

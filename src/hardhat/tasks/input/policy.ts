@@ -2,6 +2,7 @@ import { chainTime } from "../../../client/connection/node-info.ts";
 import { InputError } from "../../../client/errors.ts";
 import { type Grant, resolveGrant } from "../../../client/keychain/grant.ts";
 import type { FeeOptions } from "../../../client/types/keychain.ts";
+import { parseFlag } from "../../../client/values/fields.ts";
 import { resolveToken } from "../../../client/values/token.ts";
 import { formatTime, printable } from "../../../protocol/format.ts";
 import type { Arguments } from "../arguments.ts";
@@ -27,7 +28,7 @@ const OPTION_FOR: Record<string, string> = {
 export async function parseGrant(
   chain: Chain,
   args: Arguments,
-): Promise<{ grant: Grant; fees: FeeOptions }> {
+): Promise<{ grant: Grant; fees: FeeOptions; inline: boolean }> {
   const path = args.policy?.trim();
   const inFile = (field: string): string =>
     [printable(path || "--policy"), field].filter(Boolean).join(": ");
@@ -47,7 +48,8 @@ export async function parseGrant(
     if (repeated >= 0) {
       throw new InputError(`limits[${repeated}]`, "this is a second limit for the same token.");
     }
-    return { grant, fees: await feesOf(chain, file) };
+    const inline = parseFlag(file.inline, "inline") ?? false;
+    return { grant, fees: await feesOf(chain, file), inline };
   });
 }
 

@@ -30,6 +30,12 @@ export function parseScanOptions({ fromBlock }: Arguments): ScanOptions {
 }
 
 export function parseKeyId(text: string | undefined, field = "KEY"): Address {
+  if (text?.includes(":")) {
+    throw new InputError(
+      field,
+      `expected the key's address, got ${show(text)}. If that is a second limit or scope, put the whole list in quotes.`,
+    );
+  }
   if (privateKeyIn(text) === undefined) return parseAddress(text, field);
   throw new InputError(
     field,
@@ -51,7 +57,7 @@ export function parseTokenAmount(text: string, hasSymbol: boolean, field: string
 }
 
 /** As a duration this is over three years, and as a date it is 1973. */
-const LIKELY_DATE = 100_000_000;
+export const LIKELY_DATE = 100_000_000;
 
 /** A duration, a date or `never`. */
 export function parseExpires(given: string): Pick<PolicyInput, "expiry" | "expiresIn"> {

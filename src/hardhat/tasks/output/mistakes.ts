@@ -1,4 +1,4 @@
-import { causesOf, rpcErrorOf, TempoClientError } from "../../../client/errors.ts";
+import { causesOf, InputError, rpcErrorOf, TempoClientError } from "../../../client/errors.ts";
 import { failureOf } from "../../../client/failure.ts";
 import { printableLines } from "../../../protocol/format.ts";
 
@@ -31,6 +31,11 @@ export function inTaskTerms(text: string): string {
   return printableLines(reworded);
 }
 
+/** A private key can be pasted into any argument or field, whole or with a slip. */
+function withoutSecrets(message: string): string {
+  return message.replace(/(?=\d*[a-f])[0-9a-f]{48,}/gi, (hex) => `<${hex.length} hex digits>`);
+}
+
 /** What the user, the chain or the connection did wrong. Undefined for a fault of our own. */
 export function explainError(error: unknown): Mistake | undefined {
   const known = causesOf(error).find(
@@ -45,6 +50,6 @@ export function explainError(error: unknown): Mistake | undefined {
   const name = failureOf(error)?.names[0] ?? known?.name;
   return {
     error: typeof name === "string" ? name : "RpcError",
-    message: inTaskTerms(message) + how,
+    message: inTaskTerms(known instanceof InputError ? withoutSecrets(message) : message) + how,
   };
 }

@@ -1,11 +1,13 @@
 import type { Session } from "../../../client/connection/session.ts";
 import type { LimitInfo } from "../../../client/types/reports.ts";
 import type { Limit, Scope } from "../../../client/types/values.ts";
+import { hasCode } from "../../../client/values/token.ts";
 import { hasTokenPrefix } from "../../../protocol/addresses.ts";
 import { formatAmount, formatDuration } from "../../../protocol/format.ts";
 import { takesRecipient } from "../../../protocol/key-restrictions.ts";
+import { builtInName } from "../../../protocol/system-precompiles.ts";
 import { functionName, nameOf } from "./names.ts";
-import { type Branch, indent, paint, table, tree } from "./text.ts";
+import { type Branch, indent, paint, table, tree, wrap } from "./text.ts";
 import { fromNow } from "./time.ts";
 
 const BAR_CELLS = 10n;
@@ -69,6 +71,18 @@ export async function scopesSection(
         ? await scopeTree(session, scopes)
         : [NO_CALLS];
   return [paint("bold", "Scopes"), ...indent(body)];
+}
+
+/** A warning for each open target without code, which is what a recipient after a space becomes. */
+export async function strayTargets(session: Session, scopes: readonly Scope[]): Promise<string[]> {
+  const lines: string[] = [];
+  for (const { address, selector } of scopes) {
+    if (selector !== undefined || builtInName(address) || (await hasCode(session, address)))
+      continue;
+    const warning = `${address} has no code, and becomes a target with every function open. If it is a recipient, put it after @ or a comma.`;
+    lines.push(...wrap(`${paint("yellow", "Warning:")} ${warning}`));
+  }
+  return lines;
 }
 
 /** Each target, its functions, and their recipients. It takes any scopes, even some that clash. */
