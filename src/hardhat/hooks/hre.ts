@@ -4,6 +4,9 @@ import { keepIgnitionJournal, outlastsProcess } from "../overrides/ignition-depl
 
 export default async (): Promise<Partial<HardhatRuntimeEnvironmentHooks>> => ({
   async created(context, hre) {
+    if (process.argv.some((word) => /^(keychain|tempo)(:|$)/.test(word))) {
+      await (await import("../tasks/command-line.ts")).refuseBadCommandLine(hre);
+    }
     keepIgnitionJournal(hre);
     // A handler registered at run time wraps those of all plugins, so it finds `connection.viem`
     // and `connection.ethers` wherever the user listed their plugins.

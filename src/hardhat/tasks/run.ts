@@ -8,7 +8,7 @@ import { CATALOG, examplesOf, type TaskName, type TaskSpec } from "./catalog.ts"
 import { type Chain, openChain } from "./chain.ts";
 import type { Invocation, Report } from "./invocation.ts";
 import { toJson } from "./output/json.ts";
-import { explainError } from "./output/mistakes.ts";
+import { explainError, type Mistake } from "./output/mistakes.ts";
 import { processStreams, Terminal } from "./terminal.ts";
 
 /** Runs a task and prints its answer. A program that runs it gets the JSON's value as well. */
@@ -23,16 +23,25 @@ export async function runTask(
     const run = (): Promise<Report> => perform(name, args, hre, terminal);
     report = await (args.json ? terminal.keepingOutputClean(run) : run());
   } catch (error) {
-    // Not `globalOptions.showStackTraces`, which CI turns on unasked.
-    const mistake = process.argv.includes("--show-stack-traces") ? undefined : explainError(error);
-    if (mistake === undefined) throw error;
-    terminal.error(mistake.message);
-    if (args.json) terminal.print([toJson(mistake)]);
-    return errorResult(mistake);
+    return errorResult(reportMistake(error, args.json ?? false, terminal));
   }
   if (args.json) terminal.note(report.caveat ?? []);
   terminal.print(args.json ? [toJson(report.json)] : report.lines);
   return report.failed ? errorResult(report.json) : successfulResult(report.json);
+}
+
+/** Prints what the user, the chain or the connection did wrong. A fault of our own is thrown on. */
+export function reportMistake(
+  error: unknown,
+  json: boolean,
+  terminal: Terminal = new Terminal(processStreams()),
+): Mistake {
+  // Not `globalOptions.showStackTraces`, which CI turns on unasked.
+  const mistake = process.argv.includes("--show-stack-traces") ? undefined : explainError(error);
+  if (mistake === undefined) throw error;
+  terminal.error(mistake.message);
+  if (json) terminal.print([toJson(mistake)]);
+  return mistake;
 }
 
 async function perform(

@@ -10,6 +10,7 @@ import { encodeErrorResult, encodeFunctionData, parseAbi, toRlp } from "viem";
 import { privateKeyToAccount, privateKeyToAddress } from "viem/accounts";
 import { Account } from "viem/tempo";
 
+import { checkCommandLine } from "../../../src/hardhat/tasks/command-line.ts";
 import { budgetBar } from "../../../src/hardhat/tasks/output/policy.ts";
 import {
   ALPHA_USD,
@@ -165,6 +166,32 @@ describe("authorize", () => {
     const own = await run(`keychain:authorize ${SHOP} --owner 1 --limit AlphaUSD:1 --json`);
     assert.match(own.stderr, /owner's own address/);
   });
+});
+
+it("explains a command line that Hardhat's parser would refuse, and no other", async () => {
+  const hre = await tasks.runtime();
+  const check = (command: string) => checkCommandLine(hre, command.split(" "));
+  for (const [command, message] of [
+    ["keychain:authorize --limit A:1 --limit=B:1", /cannot be repeated.*one pair of quotes/],
+    [`keychain authorize ${SHOP} --limit A:1 B:1`, /"B:1" is left over.*one pair of quotes/],
+    ["--network localhost keychain:list 1", /takes only options/],
+    ["keychain:authorize --scopes A", /Write --scope\./],
+    ["keychain:authorize --limt A:1", /Did you mean "--limit"/],
+    ["keychain:authorize --expires", /needs a value/],
+    ["keychain:check K A transfer S -1", /put -- before/],
+  ] as const) {
+    assert.throws(() => check(command), { name: "InputError", message });
+  }
+  for (const command of [
+    "--config a.ts keychain --show-stack-traces show K --tempo-hardfork=T3 --owner -1 --json",
+    "keychain:send --key-var A --network x --verbosity 2 K T f 1 -- -1 --limt",
+    "keychain:warp --expiry K",
+    "keychain:list -vv",
+    "test keychain:list --grep a",
+    "keychain",
+  ]) {
+    assert.doesNotThrow(() => check(command));
+  }
 });
 
 describe("output for people", () => {

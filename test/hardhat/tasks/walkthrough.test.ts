@@ -73,10 +73,10 @@ it("has an example in a task's help, and no stack trace for a mistake under CI",
   const help = await project.run(["keychain", "check", "--help"], { env });
   assert.match(help.stdout, /Example:\n +npx hardhat keychain:check \$KEY AlphaUSD transfer/);
 
-  const args = ["keychain", "authorize", "--limit", "AlphaUSD:1,000", "--json"];
+  const args = ["keychain", "authorize", "--limit", "AlphaUSD:1", "--limit", "BetaUSD:1", "--json"];
   const { status, stdout, stderr } = await project.run(args, { env });
   assert.equal(status, 1);
   assert.equal(JSON.parse(stdout).error, "InputError");
-  assert.match(stderr, /^Error: --limit: "1,000" is ambiguous/);
+  assert.match(stderr, /^Error: --limit: Hardhat's options cannot be repeated/);
   assert.doesNotMatch(stderr, /^\s+at /m);
 });
