@@ -38,7 +38,7 @@ const decode = (types, data, strictness?) =>
 const STRICT = { canonical: true, exactLength: true };
 
 describe("the ABI codec", () => {
-  it("agrees with viem on every precompile's parameters", () => {
+  it("agrees with viem on every precompile's parameters", async () => {
     for (const parameters of allPrecompileAbis.flatMap((item) => [
       item.inputs,
       item.outputs ?? [],
@@ -48,7 +48,7 @@ describe("the ABI codec", () => {
         assert.equal(encodeParameters(parameters, values), expected);
         assert.deepEqual(decodeParameters(parameters, hexToBytes(expected), STRICT), values);
       });
-      fc.assert(property, { numRuns: 3, seed: 1 });
+      await fc.assert(property, { numRuns: 3, seed: 1 });
     }
   });
 
@@ -91,8 +91,10 @@ describe("the ABI codec", () => {
 });
 
 describe("formatting", () => {
-  it("checksums addresses as viem does", () => {
-    fc.assert(fc.property(hex(20), (address) => checksumAddress(address) === getAddress(address)));
+  it("checksums addresses as viem does", async () => {
+    await fc.assert(
+      fc.property(hex(20), (address) => checksumAddress(address) === getAddress(address)),
+    );
   });
 
   it("writes amounts, times and durations exactly", () => {
