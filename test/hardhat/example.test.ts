@@ -15,8 +15,27 @@ contract Unused {
 }
 `;
 
+/** Only compiled. The expected errors show that the artifact's types were not lost to `any`. */
+const AS_KEY = `import { network } from "hardhat";
+
+const { keychain, viem } = await network.create();
+const key = await keychain.authorize();
+const plan = await viem.getContractAt("Subscription", key.id, { client: { wallet: key.client } });
+
+export const hash: \`0x\${string}\` = await plan.write.renew();
+export const isActive: boolean = await plan.read.isActive([key.owner]);
+await plan.simulate.renew();
+// @ts-expect-error: it has no such function.
+await plan.write.cancel();
+// @ts-expect-error: the argument is an address.
+await plan.read.isActive([1n]);
+`;
+
 describe("the subscription example", () => {
-  const project = createProject("subscription", { "contracts/Unused.sol": UNUSED });
+  const project = createProject("subscription", {
+    "contracts/Unused.sol": UNUSED,
+    "scripts/as-key.ts": AS_KEY,
+  });
   after(project.remove);
   const read = (file) => readFileSync(join(project.path, file), "utf8");
 
@@ -32,6 +51,11 @@ describe("the subscription example", () => {
     // Each test deploys once; five renewals succeed in all.
     assert.deepEqual([deployment.count, functions.renew.count], [6, 5]);
     assert.ok(deployment.min > 500_000 + 1_000 * deployment.runtimeSize);
+  });
+
+  it("type-checks with its artifacts, also for a contract that acts as a key", () => {
+    const { status, stdout } = project.typeCheck();
+    assert.equal(status, 0, stdout);
   });
 
   it("passes under node:test, and reports its coverage", async () => {

@@ -1,5 +1,5 @@
 // Runs Hardhat as a user does: as its own process, in a project that imports the built plugin.
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
@@ -8,6 +8,7 @@ import { stripVTControlCharacters } from "node:util";
 const root = join(import.meta.dirname, "..", "..");
 const fixtures = join(root, "test-fixtures");
 const cli = join(root, "node_modules", "hardhat", "dist", "src", "cli.js");
+const tsc = join(root, "node_modules", "typescript", "bin", "tsc");
 const GENERATED = new Set(["artifacts", "cache", "coverage", "deployments", "types", ".tempo"]);
 
 export interface RunOptions {
@@ -36,6 +37,7 @@ export function createProject(fixture: string | undefined, files: Record<string,
     path,
     run: (args: string[], options?: RunOptions) => runHardhat(path, args, options),
     startNode: (args?: string[], options?: RunOptions) => startHardhatNode(path, args, options),
+    typeCheck: () => spawnSync(process.execPath, [tsc], { cwd: path, encoding: "utf8" }),
     remove: () => rmSync(path, { recursive: true, force: true }),
   };
 }
