@@ -1,5 +1,6 @@
 import type { HardhatRuntimeEnvironmentHooks } from "hardhat/types/hooks";
 
+import { noteServers } from "../network/served.ts";
 import { keepIgnitionJournal, outlastsProcess } from "../overrides/ignition-deploy.ts";
 
 export default async (): Promise<Partial<HardhatRuntimeEnvironmentHooks>> => ({
@@ -8,6 +9,7 @@ export default async (): Promise<Partial<HardhatRuntimeEnvironmentHooks>> => ({
       await (await import("../tasks/command-line.ts")).refuseBadCommandLine(hre);
     }
     keepIgnitionJournal(hre);
+    noteServers(hre);
     // A handler registered at run time wraps those of all plugins, so it finds `connection.viem`
     // and `connection.ethers` wherever the user listed their plugins.
     context.hooks.registerHandlers("network", {

@@ -6,6 +6,7 @@ import type { JsonRpcRequest, JsonRpcResponse } from "hardhat/types/providers";
 
 import { ExecutionFailure } from "../../node/chain/failure.ts";
 import { createTempoNode, type TempoNode, type TempoNodeOptions } from "../../node/index.ts";
+import { ErrorCode } from "../../protocol/error-codes.ts";
 import type { Hardfork } from "../../protocol/hardforks.ts";
 import type { TempoConfig } from "../config/types.ts";
 import { NOT_AN_OP_CHAIN } from "../config/validate.ts";
@@ -14,8 +15,15 @@ import { SolidityError } from "../solidity/failure.ts";
 import { attachHelpers } from "./helpers.ts";
 import { Monitor } from "./monitor.ts";
 import { nodeOptions } from "./node-options.ts";
+import { isForServer } from "./served.ts";
 import { chainFinders } from "./viem.ts";
 import { warnOfBypassedPlugins } from "./warnings.ts";
+
+/** Hardhat's server forwards notifications only for the ids that `eth_subscribe` returned. */
+const UNDELIVERABLE = {
+  code: ErrorCode.notSupported,
+  message: `Hardhat's server cannot deliver the notifications of consensus_subscribe. Use eth_subscribe with ["consensus"], which gives the same events.`,
+};
 
 /** The Tempo chain that answers in place of a connection's simulated network. */
 export interface LocalChain {
@@ -50,8 +58,12 @@ export async function startLocalChain(
   const client = attachHelpers(context, connection, { request }, hardfork);
   chainFinders.set(connection, () => client.getChain());
 
+  const isServed = isForServer();
   return {
-    respond: (request) => respond(node, monitor, request),
+    respond: (request) =>
+      isServed && request.method === "consensus_subscribe"
+        ? Promise.resolve({ jsonrpc: "2.0", id: request.id, error: UNDELIVERABLE })
+        : respond(node, monitor, request),
     async close() {
       await monitor.backlog;
       await node.close();

@@ -27,6 +27,11 @@ function certifiedBlock(chain: Chain, block: BlockRecord): Json {
   };
 }
 
+/** What a subscriber is told of a block. */
+export function finalization(chain: Chain, block: BlockRecord): Json {
+  return { type: "finalized", ...certifiedBlock(chain, block), seen: Date.now() };
+}
+
 function noContent(explanation: string): RpcError {
   return new RpcError(NO_CONTENT, `the requested content was not available\n${explanation}`);
 }
@@ -53,12 +58,7 @@ export const consensusMethods: Methods = {
   },
 
   consensus_subscribe: ({ chain, feeds }) =>
-    feeds.subscribe({
-      type: "consensus_event",
-      onBlock: (block) => [
-        { type: "finalized", ...certifiedBlock(chain, block), seen: Date.now() },
-      ],
-    }),
+    feeds.subscribe({ type: "consensus_event", onBlock: (block) => [finalization(chain, block)] }),
 
   consensus_unsubscribe: ({ feeds }, [id]) =>
     feeds.subscriptions.delete(count(id, "subscriptionId")),
