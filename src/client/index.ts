@@ -36,7 +36,7 @@ export interface TempoClient {
  */
 export function createTempoClient(options: TempoClientOptions): TempoClient {
   const session: Session = new Session(options, async (...args) =>
-    (await import("./keychain/keyed-call.ts")).restoreKey(session, ...args),
+    (await import("./keychain/restore-key.ts")).restoreKey(session, ...args),
   );
 
   /** A function of a module that is imported on the first call, bound to the session. */

@@ -31,6 +31,14 @@ const transfer = (address, amount, to = merchant) => ({
   args: [to, amount],
 });
 
+/** Hides what tells a local chain from Tempo's node. */
+const asRemote = (node) => ({
+  request: (request) =>
+    request.method.startsWith("hardhat_")
+      ? Promise.reject({ code: -32601, message: "Method not found" })
+      : node.request(request),
+});
+
 describe("the key is never dropped", () => {
   for (const inline of [false, true]) {
     it(`from a simulation, while views still answer (inline: ${inline})`, async () => {
@@ -61,6 +69,80 @@ describe("the key is never dropped", () => {
       );
     });
   }
+
+  for (const inline of [false, true]) {
+    it(`from simulated blocks and traces (inline: ${inline})`, async () => {
+      const { keychain, wallet, owner, accounts } = await startClient();
+      const key = await keychain.authorize({ limits: [daily], scopes: [toMerchant], inline });
+      const callOf = ({ address, ...call }) => ({ to: address, data: encodeFunctionData(call) });
+      const sixty = callOf(transfer(ALPHA_USD, 60_000_000n));
+      const astray = callOf(transfer(ALPHA_USD, 1n, stranger));
+      const view = { to: BETA_USD, abi: Abis.tip20, functionName: "decimals" };
+      const statuses = async (client, options = {}) => {
+        const calls = [sixty, sixty, astray, view];
+        const { results } = await client.simulateCalls({ calls, ...options });
+        return results.map(({ status }) => status === "success");
+      };
+      const traceFails = async (client, from) => {
+        const params = [{ ...astray, from }, "latest"];
+        return (await client.request({ method: "debug_traceCall", params })).failed;
+      };
+
+      const underKey = [true, false, false, true];
+      assert.deepEqual(await statuses(key.client), underKey);
+      assert.deepEqual(await statuses(key.client.simulate), underKey);
+      assert.deepEqual(
+        await keychain.as(key, () => statuses(wallet, { account: owner })),
+        underKey,
+      );
+      assert.ok(!(await statuses(key.client, { account: accounts[1] })).includes(false));
+      assert.ok(!(await statuses(wallet, { account: owner })).includes(false));
+      assert.equal(await traceFails(key.client), true);
+      assert.equal(await keychain.as(key, () => traceFails(wallet, owner)), true);
+      assert.equal(await traceFails(wallet, owner), false);
+
+      const { assetChanges } = await key.client.simulateCalls({
+        account: key.account,
+        calls: [sixty, astray],
+        traceAssetChanges: true,
+      });
+      const { value } = assetChanges.find(({ token }) => token.address === ALPHA_USD);
+      assert.equal(value.diff, -60_000_000n);
+    });
+  }
+
+  it("from a validated simulation, whose fee counts unless it is sponsored", async () => {
+    const { keychain } = await startClient();
+    const { address: to, ...all } = transfer(ALPHA_USD, 100_000_000n);
+    const calls = [{ ...all, to, gas: 2_000_000n, maxFeePerGas: 30_000_000_000n }];
+    for (const [sponsor, status] of [
+      [false, "failure"],
+      [true, "success"],
+    ]) {
+      const { client } = await keychain.authorize({ limits: [daily], sponsor });
+      const [block] = await client.simulateBlocks({ blocks: [{ calls }], validation: true });
+      assert.equal(block.calls[0].status, status);
+    }
+  });
+
+  it("from simulated blocks on a remote node, which are refused", async () => {
+    const { keychain } = await connectTo(asRemote(createTempoNode()));
+    const key = await keychain.authorize({ scopes: [toMerchant] });
+    await assert.rejects(
+      key.client.simulateCalls({ calls: [{ to: stranger }] }),
+      /eth_simulateV1 cannot run under an access key on this node/,
+    );
+  });
+
+  it("from a request that takes its sender from the network's `from`", async () => {
+    const from = devAccount(1).address;
+    const { keychain, rpc, accounts } = await startClient({ from }, { from });
+    const send = () => rpc("eth_sendTransaction", { to: stranger });
+    const keyOf = (owner) => keychain.authorize({ owner, scopes: [toMerchant] });
+    await expect(keychain.as(await keyOf(from), send)).toBeCallNotAllowed();
+    const hash = await keychain.as(await keyOf(accounts[0]), send);
+    assert.equal((await rpc("eth_getTransactionReceipt", hash)).from, accounts[1]);
+  });
 
   it("from a send that `as` did not await", async () => {
     const { keychain, tempo } = await startClient();
@@ -143,13 +225,7 @@ describe("check, suggest and audit", () => {
   });
 
   it("check tests a sponsor's balance on a remote node", async () => {
-    const node = createTempoNode();
-    const { keychain, tempo } = await connectTo({
-      request: (request) =>
-        request.method.startsWith("hardhat_")
-          ? Promise.reject({ code: -32601, message: "Method not found" })
-          : node.request(request),
-    });
+    const { keychain, tempo } = await connectTo(asRemote(createTempoNode()));
     const sponsor = await tempo.createAccount();
     const key = await keychain.authorize({ sponsor });
     assert.equal(

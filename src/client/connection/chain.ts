@@ -54,7 +54,7 @@ const formatRequest: typeof transactionRequest.format = (request, action) => {
   return formatted;
 };
 
-function isAccessKey(account: unknown): account is TempoAccount.AccessKeyAccount {
+export function isAccessKey(account: unknown): account is TempoAccount.AccessKeyAccount {
   return isRecord(account) && account.source === "accessKey";
 }
 

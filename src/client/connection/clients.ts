@@ -10,7 +10,7 @@ import {
   type Transport,
 } from "viem";
 import type { TempoChain, TempoWalletClient } from "../types/tempo.ts";
-import { chainOf, keyDefaults } from "./chain.ts";
+import { chainOf, isAccessKey, keyDefaults } from "./chain.ts";
 import { nodeInfo } from "./node-info.ts";
 import { waitForReceipt } from "./receipts.ts";
 import { requestDirectly, routeRequest } from "./router.ts";
@@ -26,9 +26,16 @@ interface ClientSettings {
   cacheTime?: number;
 }
 
-export async function clientSettings(session: Session, way: Way): Promise<ClientSettings> {
-  const send = way === "routed" ? routeRequest : requestDirectly;
-  const provider = { request: (request: RpcRequest) => send(session, request) };
+export async function clientSettings(
+  session: Session,
+  way: Way,
+  account?: Account,
+): Promise<ClientSettings> {
+  const key = isAccessKey(account) ? account : undefined;
+  const provider = {
+    request: (request: RpcRequest) =>
+      way === "routed" ? routeRequest(session, request, key) : requestDirectly(session, request),
+  };
   const { kind } = await nodeInfo(session);
   return {
     chain: await chainOf(session),
@@ -51,7 +58,10 @@ export async function signingClientFor(
   session: Session,
   account: Account,
 ): Promise<WalletClient<Transport, TempoChain, Account>> {
-  const client = createWalletClient({ ...(await clientSettings(session, "routed")), account });
+  const client = createWalletClient({
+    ...(await clientSettings(session, "routed", account)),
+    account,
+  });
   const { queue, pendingGrant } = keyDefaults.get(account) ?? {};
   if (queue === undefined) return client;
   const { kind } = await nodeInfo(session);

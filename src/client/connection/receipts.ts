@@ -50,6 +50,11 @@ export function callsOf(transaction: RpcTransaction): SentCall[] {
   }));
 }
 
+/** An entry of `calls` in a request. Tempo's node refuses one that lacks `value` or `data`. */
+export function toRpcCall({ to, data, input, value }: RpcCall): RpcCall {
+  return { to: to ?? null, value: value ?? "0x0", data: input ?? data ?? "0x" };
+}
+
 export function getTransaction(session: Session, hash: Hash): Promise<RpcTransaction | null> {
   return session.rpc("eth_getTransactionByHash", hash);
 }

@@ -1,18 +1,29 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Hash } from "viem";
+import type { Account } from "viem/tempo";
 import { isHex, lowerCase, wordToHex } from "../../protocol/bytes.ts";
 import { placeholderSignature } from "../../protocol/impersonation.ts";
 import { isRecord } from "../../protocol/record.ts";
 import { failedRequests, noteSender, paramsOf, SEND_METHODS } from "../../protocol/traffic.ts";
-import { callingKeys, type Route, type RpcRequest, type Session } from "./session.ts";
+import {
+  callingKeys,
+  KEYLESS_METHODS,
+  type Route,
+  type RpcRequest,
+  type Session,
+} from "./session.ts";
 
 /** The routes opened on the way to the running code, outermost first. */
 const enclosingRoutes = new AsyncLocalStorage<{ session: Session; route: Route }[]>();
 /** Collects the transactions that the running code sends. */
 const enclosingSends = new AsyncLocalStorage<Hash[]>();
 
-/** The way of every request that the connection's users make. */
-export async function routeRequest(session: Session, request: RpcRequest): Promise<unknown> {
+/** The way of every request that the connection's users make. `clientKey` is their client's account. */
+export async function routeRequest(
+  session: Session,
+  request: RpcRequest,
+  clientKey?: Account.AccessKeyAccount,
+): Promise<unknown> {
   const toNode = async (final: RpcRequest): Promise<unknown> => {
     const isUnsigned = final.method.startsWith("eth_sendTransaction");
     return requestDirectly(session, isUnsigned ? await withSponsor(session, final) : final);
@@ -22,7 +33,8 @@ export async function routeRequest(session: Session, request: RpcRequest): Promi
     toNode,
   );
   const [first] = paramsOf(request);
-  const key = isRecord(first) ? callingKeys.get(first) : undefined;
+  const callingKey = isRecord(first) ? callingKeys.get(first) : undefined;
+  const key = KEYLESS_METHODS.has(request.method) ? clientKey : callingKey;
   const result = await (key ? session.callAsKey(key, request, answer) : answer(request));
   if (SEND_METHODS.has(request.method)) {
     const hash = (isRecord(result) ? result.transactionHash : result) as Hash;

@@ -21,6 +21,8 @@ export interface TempoClientOptions {
   hardfork?: Hardfork | undefined;
   /** Says that nothing stands between the provider and a local chain, so it can do the signing. */
   inProcess?: boolean | undefined;
+  /** The sender of a request that names none, if that is not the first account. */
+  from?: string | undefined;
   /** The project's contracts, so that a scope or a call can name a function. */
   getArtifacts?: (() => Promise<readonly ContractArtifact[]>) | undefined;
   /** The private keys of the network's accounts, for what a remote node cannot sign. */
@@ -32,7 +34,7 @@ export interface TempoClientOptions {
 /** Answers a request in the node's place, or passes it to `next`. */
 export type Route = (request: RpcRequest, next: Provider["request"]) => Promise<unknown>;
 
-/** Answers an `eth_call` that viem made for an access key's account. */
+/** Answers a call or a simulation that was made for an access key's account. */
 type KeyedCall = (
   account: Account.AccessKeyAccount,
   ...route: Parameters<Route>
@@ -81,6 +83,14 @@ export function oncePerSession<Value>(
     return value;
   };
 }
+
+/** Besides `eth_call`, the methods that run a transaction and reach us without its key. */
+export const KEYLESS_METHODS: ReadonlySet<string> = new Set([
+  "debug_traceCall",
+  "eth_createAccessList",
+  "eth_simulateV1",
+  "tempo_simulateV1",
+]);
 
 /** The access key of each `eth_call` request that viem has formatted for one. */
 export const callingKeys = new WeakMap<object, Account.AccessKeyAccount>();

@@ -10,7 +10,7 @@ import { clientSettings } from "../connection/clients.ts";
 import { nodeAccounts } from "../connection/node-info.ts";
 import { waitForReceipt } from "../connection/receipts.ts";
 import { withRoute } from "../connection/router.ts";
-import type { Route, Session } from "../connection/session.ts";
+import { KEYLESS_METHODS, type Route, type Session } from "../connection/session.ts";
 import { InputError, rpcErrorOf, TempoClientError } from "../errors.ts";
 import type { AccessKey } from "../types/keychain.ts";
 import type { KeyInput } from "../types/values.ts";
@@ -18,6 +18,7 @@ import { signingKey } from "./access-key.ts";
 import { resolvePayingKey } from "./fees.ts";
 import { readRawTransaction, type KeyedTransaction } from "./signed-transaction.ts";
 import { callUnderKey, underKey } from "./keyed-call.ts";
+import { simulateUnderKey } from "./keyed-simulation.ts";
 import { requireKeySimulation } from "./simulate.ts";
 
 const SIMULATIONS = ["eth_call", "eth_estimateGas", "eth_fillTransaction"];
@@ -34,17 +35,20 @@ export async function runAs<Result>(
 
 async function routeThrough(session: Session, key: AccessKey): Promise<Route> {
   const { defaults } = await resolvePayingKey(session, key);
-  const [defaultSender] = await nodeAccounts(session);
+  const sender = session.options.from ?? (await nodeAccounts(session))[0];
   const send = await senderFor(session, key);
 
   return async (request, next) => {
     const { method } = request;
     if (method === "eth_getTransactionByHash") return withTopLevelCall(await next(request));
+    if (KEYLESS_METHODS.has(method)) {
+      return next(await simulateUnderKey({ session, key, defaults, sender }, request));
+    }
     const [first, ...rest] = paramsOf(request);
     const transaction = await transactionIn(method, first);
     // A call of mere bytecode, without a sender, is how libraries bundle reads.
     const isDeployless = method === "eth_call" && !transaction?.to && !transaction?.calls;
-    const from = transaction?.from ?? (isDeployless ? undefined : defaultSender);
+    const from = transaction?.from ?? (isDeployless ? undefined : sender);
     if (transaction === undefined || transaction.keyId || from?.toLowerCase() !== key.owner) {
       return next(request);
     }

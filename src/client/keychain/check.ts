@@ -5,6 +5,7 @@ import { formatTime } from "../../protocol/format.ts";
 import { EXPIRY_MARGIN, MAX_CALLS } from "../../protocol/pool.ts";
 import type { KeyDefaults } from "../connection/chain.ts";
 import { nodeInfo, tipTime } from "../connection/node-info.ts";
+import { toRpcCall } from "../connection/receipts.ts";
 import type { Session } from "../connection/session.ts";
 import type { CheckResult } from "../types/reports.ts";
 import type { Call, KeyInput } from "../types/values.ts";
@@ -67,7 +68,10 @@ async function simulate(
   calls: readonly Call[],
 ): Promise<Refusal | undefined> {
   const type = terms.type ?? "secp256k1";
-  const request = { ...(await keyFields({ ...terms, type }, defaults)), calls };
+  const request = {
+    ...(await keyFields({ ...terms, type }, defaults)),
+    calls: calls.map(toRpcCall),
+  };
   let gas: Hex;
   try {
     gas = await session.rpc("eth_estimateGas", request);

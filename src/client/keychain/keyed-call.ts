@@ -1,21 +1,16 @@
-import type { Account } from "viem/tempo";
 import { hasTokenPrefix } from "../../protocol/addresses.ts";
 import { isRecord } from "../../protocol/record.ts";
 import { paramsOf } from "../../protocol/traffic.ts";
-import { keyDefaults, type KeyDefaults } from "../connection/chain.ts";
-import { callsOf, type RpcTransaction } from "../connection/receipts.ts";
+import type { KeyDefaults } from "../connection/chain.ts";
+import { callsOf, toRpcCall, type RpcTransaction } from "../connection/receipts.ts";
 import type { Provider, RpcRequest, Session } from "../connection/session.ts";
 import { failureOf } from "../failure.ts";
 import type { KeyReference, KeyType } from "../types/values.ts";
-import { parseKeyType } from "../values/key.ts";
-import { referenceOf } from "./access-key.ts";
-import { resolveKeyDefaults } from "./fees.ts";
 import { isRead } from "./read-only.ts";
 import type { KeyedTransaction } from "./signed-transaction.ts";
 import { keyFields } from "./simulate.ts";
-import { readKeyState } from "./state.ts";
 
-type TypedKey = KeyReference & { type: KeyType };
+export type TypedKey = KeyReference & { type: KeyType };
 
 /**
  * A key signs only type 0x76, whatever the caller assumed. And at a price, a simulation without a
@@ -39,10 +34,10 @@ export async function underKey(
 }
 
 /** A request of type 0x76 can name a contract creation only among its `calls`. */
-function creationAsBatch(transaction: KeyedTransaction): object {
+export function creationAsBatch(transaction: KeyedTransaction): object {
   if (transaction.to || transaction.calls) return {};
-  const calls = callsOf(transaction).map(({ data }) => ({ to: null, data }));
-  return { calls, data: undefined, input: undefined };
+  const calls = [toRpcCall(transaction)];
+  return { calls, data: undefined, input: undefined, value: undefined };
 }
 
 /** Runs an `eth_call` under the key. Reading needs no key, so a view answers whatever its scopes. */
@@ -74,21 +69,4 @@ async function needsNoKey(
 ): Promise<boolean> {
   const to = callsOf(transaction)[0]?.to;
   return to !== undefined && hasTokenPrefix(to) && isRead(session, owner, transaction);
-}
-
-/** An `eth_call` that viem made for an access key's account, and from which it dropped the key. */
-export async function restoreKey(
-  session: Session,
-  account: Account.AccessKeyAccount,
-  request: RpcRequest,
-  next: Provider["request"],
-): Promise<unknown> {
-  const key = { ...referenceOf(account), type: parseKeyType(account.keyType, "type") };
-  const own = keyDefaults.get(account);
-  // viem may hold a grant for its own account that we cannot see.
-  if (own === undefined && (await readKeyState(session, key)).status === "unknown") {
-    return next(request);
-  }
-  const defaults = own ?? (await resolveKeyDefaults(session, key, {}, []));
-  return callUnderKey(session, key, defaults, request, next);
 }

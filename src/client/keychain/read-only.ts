@@ -27,7 +27,14 @@ export async function isRead(
   if (call?.to === undefined || more.length > 0) return false;
   const { to, data } = call;
   if (!precompileAbi(to) && (await worksStatically(session, from, { to, data }))) return true;
-  const item = functionFor((await contractAt(session, to))?.abi, data);
+  return isView(session, request);
+}
+
+/** Whether the request is a single call, of a function that its ABI calls a view. */
+export async function isView(session: Session, request: RpcTransaction): Promise<boolean> {
+  const [call, ...more] = callsOf(request);
+  if (call?.to === undefined || more.length > 0) return false;
+  const item = functionFor((await contractAt(session, call.to))?.abi, call.data);
   return item !== undefined && isReadOnly(item);
 }
 

@@ -29,7 +29,7 @@ export async function readRawTransaction(
   const { to, data, value, type } = parseTransaction(serializedTransaction);
   return {
     from: lowerCase(await recoverTransactionAddress({ serializedTransaction })),
-    calls: [{ to, data, value: toHex(value ?? 0n) }],
+    calls: [{ to, data: data ?? "0x", value: toHex(value ?? 0n) }],
     delegates: type === "eip7702",
   };
 }
@@ -48,7 +48,11 @@ export function readMinedTransaction(json: RpcTransaction): KeyedTransaction {
 function readEnvelope(envelope: TxEnvelopeTempo.TxEnvelopeTempo): KeyedTransaction {
   const { signature, calls, feeToken, keyAuthorization } = envelope;
   const fields = {
-    calls: calls.map(({ to, data, value }) => ({ to, data, value: toHex(value ?? 0n) })),
+    calls: calls.map(({ to, data, value }) => ({
+      to,
+      data: data ?? "0x",
+      value: toHex(value ?? 0n),
+    })),
     feeToken: typeof feeToken === "string" ? feeToken : undefined,
     keyAuthorization: keyAuthorization ? KeyAuthorization.toRpc(keyAuthorization) : undefined,
   };

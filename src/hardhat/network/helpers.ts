@@ -21,6 +21,7 @@ export function attachHelpers(
     provider,
     hardfork,
     inProcess: connection.networkConfig.type !== "http",
+    from: connection.networkConfig.from,
     getArtifacts: () => readArtifacts(context),
     getPrivateKeys: () => privateKeysOf(connection.networkConfig.accounts),
   });
