@@ -71,7 +71,7 @@ export async function validRequests({ send }) {
   const keyAuthorization = KeyAuthorization.toRpc(signGrant(alice, passkey, TERMS));
   const byKey = { keyId: passkey.address, keyType: "webAuthn", keyData: "0x0100" };
   const batch = {
-    calls: [transfer(BETA_USD, 1n)],
+    calls: [{ ...transfer(BETA_USD, 1n), value: "0x0" }],
     feeToken: BETA_USD,
     feePayer: bob.address,
     validAfter: "0x1",

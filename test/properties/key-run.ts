@@ -243,6 +243,7 @@ export class KeyRun {
   #estimate({ key, keyAuthorization: grant, ...tx }) {
     const request = {
       ...tx,
+      calls: tx.calls.map((each) => ({ value: "0x0", ...each })),
       from: OWNER,
       keyId: key?.address,
       keyType: key?.type,

@@ -69,6 +69,7 @@ it("a transaction succeeds with the gas that was estimated for it", async (t) =>
       const tx = await withNonce(chain, fields);
       const estimate = await chain.rpc("eth_estimateGas", {
         ...tx,
+        calls: tx.calls.map((each) => ({ value: "0x0", data: "0x", ...each })),
         from: alice.address,
         feePayer: sponsored ? bob.address : undefined,
         keyId: key?.address,

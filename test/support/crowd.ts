@@ -63,7 +63,12 @@ export async function sendCrowd(provider) {
     ...times(50, () => assert.rejects(rpc("eth_call", overdraft), { code: 3 })),
     ...times(50, () => assert.rejects(rpc("eth_sendRawTransaction", "0x76c0"), { code: -32602 })),
     ...times(100, async () =>
-      assert.ok((await rpc("eth_estimateGas", { from: from(), calls: PAYMENT })) > 0),
+      assert.ok(
+        (await rpc("eth_estimateGas", {
+          from: from(),
+          calls: PAYMENT.map((call) => ({ ...call, value: "0x0" })),
+        })) > 0,
+      ),
     ),
     ...times(400, async () =>
       assert.equal((await rpc("eth_call", BALANCE, dice.pick(["latest", "pending"]))) % 2, 0),

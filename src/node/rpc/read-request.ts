@@ -51,6 +51,19 @@ const call: Reader<Call> = objectOf((fields, field) => ({
   data: calldataOf(fields, field) ?? NO_BYTES,
 }));
 
+/** Tempo's node has no defaults for an entry of `calls`. */
+const completeCall: Reader<Call> = (value, field) => {
+  const read = call(value, field);
+  const given = isRecord(value) ? value : {};
+  const explanation = `Tempo's node requires both value and data in ${field}. Write "0x0" and "0x" for none.`;
+  if ((given.value ?? null) === null)
+    throw invalidParams(`missing field \`value\`\n${explanation}`);
+  if ((given.input ?? given.data ?? null) === null) {
+    throw invalidParams(`missing \`input\` or \`data\` field\n${explanation}`);
+  }
+  return read;
+};
+
 const accessListItem: Reader<AccessListItem> = objectOf((fields) => ({
   address: fields.required("address", address),
   storageKeys: (fields.optional("storageKeys", listOf(hash)) ?? []).map(BigInt),
@@ -107,17 +120,28 @@ const sponsor: Reader<TransactionRequest["feePayer"]> = (value, field) => {
   return address(isRecord(value) ? value.address : value, field);
 };
 
-/** A request for this node to sign, which may name a sponsor. Tempo's node has no such field. */
-export const sponsoredRequest: Reader<TransactionRequest> = (value, field) => ({
-  ...transactionRequest(value, field),
-  feePayer: objectOf((fields) => fields.optional("feePayer", sponsor))(value, field),
-});
-
 /**
  * The transaction object of a call, estimate or fill. Like the node, it skips unknown fields, and
  * `feePayer` is one: until a sponsor has signed, the sender counts as the payer.
  */
-export const transactionRequest: Reader<TransactionRequest> = objectOf((fields, field) => {
+export const transactionRequest: Reader<TransactionRequest> = objectOf((fields, field) =>
+  readRequest(fields, field, completeCall),
+);
+
+/** A request that may name a sponsor. Tempo's node has no such field. */
+const sponsored = (entry: Reader<Call>): Reader<TransactionRequest> =>
+  objectOf((fields, field) => ({
+    ...readRequest(fields, field, entry),
+    feePayer: fields.optional("feePayer", sponsor),
+  }));
+
+/** A call in a simulated block. */
+export const simulatedRequest: Reader<TransactionRequest> = sponsored(completeCall);
+
+/** A request for this node to sign. Tempo's node signs none, so its strictness does not apply. */
+export const requestToSign: Reader<TransactionRequest> = sponsored(call);
+
+function readRequest(fields: Fields, field: string, entry: Reader<Call>): TransactionRequest {
   for (const name of BLOB_FIELDS) fields.optional(name, refuseBlobs);
   const request: TransactionRequest = {
     type: fields.optional("type", transactionType),
@@ -133,7 +157,7 @@ export const transactionRequest: Reader<TransactionRequest> = objectOf((fields, 
     nonce: fields.optional("nonce", uint64),
     accessList: fields.optional("accessList", listOf(accessListItem)),
     authorizationList: fields.optional("authorizationList", listOf(ethereumDelegation)),
-    calls: fields.optional("calls", listOf(call)),
+    calls: fields.optional("calls", listOf(entry)),
     feeToken: fields.optional("feeToken", address),
     nonceKey: fields.optional("nonceKey", uint256),
     validBefore: fields.optional("validBefore", nonZeroTime),
@@ -150,7 +174,7 @@ export const transactionRequest: Reader<TransactionRequest> = objectOf((fields, 
     throw invalidParams("both gasPrice and (maxFeePerGas or maxPriorityFeePerGas) specified");
   }
   return request;
-});
+}
 
 function calldataOf(fields: Fields, field: string): Uint8Array | undefined {
   const data = fields.optional("data", bytes);

@@ -11,7 +11,7 @@ import { signRequest } from "../chain/wallet.ts";
 import { decodeTransaction } from "../transaction/decode.ts";
 import { receiptOf } from "./blocks.ts";
 import { Later, type Methods } from "./method.ts";
-import { sponsoredRequest, transactionRequest } from "./read-request.ts";
+import { requestToSign, transactionRequest } from "./read-request.ts";
 import { envelopeJson } from "./transaction-json.ts";
 
 async function sendRaw(
@@ -26,7 +26,7 @@ async function sendRaw(
 }
 
 function sign(chain: Chain, request: unknown): Promise<Uint8Array> {
-  return signRequest(chain, sponsoredRequest(request, "transaction"));
+  return signRequest(chain, requestToSign(request, "transaction"));
 }
 
 export const sendMethods: Methods = {

@@ -15,7 +15,7 @@ import { blockJson } from "./block-json.ts";
 import type { Json } from "./json.ts";
 import type { Methods } from "./method.ts";
 import { blockId, blockOverrides, stateOverrides } from "./read-params.ts";
-import { sponsoredRequest } from "./read-request.ts";
+import { simulatedRequest } from "./read-request.ts";
 import { logJson } from "./receipt-json.ts";
 import { transactionJson } from "./transaction-json.ts";
 
@@ -25,7 +25,7 @@ const HALT_CODE = -32015;
 const blockPlan: Reader<BlockPlan> = objectOf((fields) => ({
   blockOverrides: fields.optional("blockOverrides", blockOverrides),
   stateOverrides: fields.optional("stateOverrides", stateOverrides),
-  calls: fields.optional("calls", listOf(sponsoredRequest)) ?? [],
+  calls: fields.optional("calls", listOf(simulatedRequest)) ?? [],
 }));
 
 /** `traceTransfers` is not read: it shows moves of the native coin, of which there are none. */

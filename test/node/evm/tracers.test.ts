@@ -11,7 +11,7 @@ import { A, B } from "../../support/evm/run.ts";
 
 const { BetaUSD } = GENESIS_TOKENS;
 const abi = parseAbi(["function transfer(address, uint256)", "error Error(string)"]);
-const transfer = { to: BetaUSD, data: encodeFunctionData({ abi, args: [B, 1n] }) };
+const transfer = { to: BetaUSD, value: "0x0", data: encodeFunctionData({ abi, args: [B, 1n] }) };
 
 /** Traces a call to A, or `request`, on a chain where A and B have this code. */
 async function trace(codes, options, request = { to: A }) {
@@ -31,7 +31,9 @@ describe("callTracer", () => {
   const withLog = { tracer: "callTracer", tracerConfig: { withLog: true } };
 
   it("hangs the calls of a batch under one root, precompiles and their logs included", async () => {
-    const root = await trace({ [A]: "0 0 LOG0" }, withLog, { calls: [transfer, { to: A }] });
+    const root = await trace({ [A]: "0 0 LOG0" }, withLog, {
+      calls: [transfer, { to: A, value: "0x0", data: "0x" }],
+    });
     assert.equal(root.to, ZERO_ADDRESS);
     assert.deepEqual(
       root.calls.map(({ to, logs }) => [to, logs.map((log) => log.address)]),
@@ -45,7 +47,9 @@ describe("callTracer", () => {
   it("shows the reason of a batch that fails, and none of its logs", async () => {
     const error = hexToBytes(encodeErrorResult({ abi, errorName: "Error", args: ["no"] }));
     const codes = { [A]: [inMemory(error), error.length, "0 REVERT"] };
-    const root = await trace(codes, withLog, { calls: [transfer, { to: A }, transfer] });
+    const root = await trace(codes, withLog, {
+      calls: [transfer, { to: A, value: "0x0", data: "0x" }, transfer],
+    });
     assert.deepEqual([root.error, root.revertReason], ["execution reverted", "no"]);
     assert.deepEqual(
       root.calls.map(({ error, logs }) => [error, logs]),

@@ -193,7 +193,7 @@ describe("estimates and fills", () => {
     await rpc("evm_increaseTime", 86_400);
     const request = {
       from: ALICE,
-      calls: [transferCall()],
+      calls: [{ ...transferCall(), value: "0x0" }],
       nonceKey: toHex(maxUint256),
       validBefore: toHex((await time("pending")) + 200),
     };
@@ -204,7 +204,12 @@ describe("estimates and fills", () => {
   it("fills the nonce of a key, the gas and the fees, and throws on a revert", async () => {
     const { rpc, sendSigned } = startChain({ hardfork: "T6" });
     await sendSigned({ nonceKey: 9n });
-    const request = { from: ALICE, calls: [transferCall()], nonceKey: "0x9", feeToken: BETA_USD };
+    const request = {
+      from: ALICE,
+      calls: [{ ...transferCall(), value: "0x0" }],
+      nonceKey: "0x9",
+      feeToken: BETA_USD,
+    };
     const { raw, tx } = await rpc("eth_fillTransaction", request);
     const gas = await rpc("eth_estimateGas", request);
     assert.deepEqual(
@@ -248,7 +253,11 @@ describe("failures", () => {
       [{ to: BOB }, "latest", { [BOB]: { nonce: "one" } }],
       /stateOverrides\.0x[0-9a-f]+\.nonce/,
     ],
-    ["eth_estimateGas", [{ calls: [{ to: BOB }, { to: 5 }] }], /transaction\.calls\[1\]\.to/],
+    [
+      "eth_estimateGas",
+      [{ calls: [{ to: BOB, value: "0x0", data: "0x" }, { to: 5 }] }],
+      /transaction\.calls\[1\]\.to/,
+    ],
     [
       "eth_estimateGas",
       [{ to: BOB, keyType: "rsa" }],

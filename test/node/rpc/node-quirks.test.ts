@@ -190,3 +190,23 @@ describe("eth_simulateV1", () => {
     assert.equal(BigInt(fee.data), 271n);
   });
 });
+
+describe("an entry of calls", () => {
+  it("needs value and data, except in a transaction that the node signs", async () => {
+    const { rpc, receipt } = startChain();
+    const run = (method, entry) => {
+      const request = { from: ALICE, calls: [{ to: BOB, ...entry }] };
+      const isBlock = method === "eth_simulateV1";
+      return rpc(method, isBlock ? { blockStateCalls: [{ calls: [request] }] } : request);
+    };
+    const methods = ["eth_call", "eth_estimateGas", "eth_fillTransaction", "eth_simulateV1"];
+    for (const method of [...methods, "eth_createAccessList", "debug_traceCall"]) {
+      const noValue = { code: -32602, message: /^missing field `value`\n.*calls\[0]/ };
+      await assert.rejects(run(method, { data: "0x" }), noValue);
+      await assert.rejects(run(method, { data: "0x", value: null }), noValue);
+      await assert.rejects(run(method, { value: "0x0" }), /missing `input` or `data` field/);
+      await run(method, { value: "0x", input: "0x" });
+    }
+    assert.equal((await receipt(await run("eth_sendTransaction", {}))).status, "0x1");
+  });
+});
