@@ -1,10 +1,10 @@
 import type { Embedding } from "./chain/chain.ts";
-import type { TempoNodeOptions } from "./chain/options.ts";
-import { resolveSettings } from "./chain/settings.ts";
+import type { TempoNodeOptions } from "./chain/settings/options.ts";
+import { resolveSettings } from "./chain/settings/settings.ts";
 import type { TempoNode } from "./rpc/provider.ts";
 import { startNode } from "./start.ts";
 
-export type { ForkingOptions, MiningOptions, TempoNodeOptions } from "./chain/options.ts";
+export type { ForkingOptions, MiningOptions, TempoNodeOptions } from "./chain/settings/options.ts";
 export type { RequestArguments, SubscriptionMessage, TempoNode } from "./rpc/provider.ts";
 
 /**

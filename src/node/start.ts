@@ -4,7 +4,7 @@ import { rulesFor } from "../protocol/hardforks.ts";
 import { Chain, type Embedding } from "./chain/chain.ts";
 import { invalidInput } from "./chain/errors.ts";
 import type { OpenedOrigin } from "./chain/origin.ts";
-import type { ForkingSettings, Settings } from "./chain/settings.ts";
+import type { ForkingSettings, Settings } from "./chain/settings/settings.ts";
 import { Provider } from "./rpc/node.ts";
 import type { TempoNode } from "./rpc/provider.ts";
 import { StartingNode } from "./rpc/starting-node.ts";

@@ -21,7 +21,7 @@ import {
   toHex,
 } from "viem";
 
-import type { TempoNodeOptions } from "../../src/node/chain/options.ts";
+import type { TempoNodeOptions } from "../../src/node/chain/settings/options.ts";
 import { createTempoNode } from "../../src/node/index.ts";
 import { tip20FactoryAbi } from "../../src/protocol/abis/tip20-factory.ts";
 import { tip20Abi } from "../../src/protocol/abis/tip20.ts";

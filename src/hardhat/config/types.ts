@@ -1,6 +1,6 @@
 import type { EdrNetworkForkingConfig } from "hardhat/types/config";
 
-import type { TempoNodeOptions } from "../../node/chain/options.ts";
+import type { TempoNodeOptions } from "../../node/chain/settings/options.ts";
 import type { Hardfork } from "../../protocol/hardforks.ts";
 
 /**

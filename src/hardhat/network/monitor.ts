@@ -1,7 +1,7 @@
 import type { HookContext } from "hardhat/types/hooks";
 
 import type { ExecutionFailure } from "../../node/chain/failure.ts";
-import type { RunReport, RunWatcher, WatchedRun } from "../../node/chain/hooks.ts";
+import type { RunReport, RunWatcher, WatchedRun } from "../../node/chain/watch.ts";
 import type { TempoNode } from "../../node/rpc/provider.ts";
 import { remembered } from "../../protocol/memoize.ts";
 import { callTree } from "../log/call-tree.ts";

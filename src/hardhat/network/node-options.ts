@@ -2,7 +2,7 @@ import { HardhatPluginError } from "hardhat/plugins";
 import type { EdrNetworkConfig } from "hardhat/types/config";
 import type { HookContext } from "hardhat/types/hooks";
 
-import type { TempoNodeOptions } from "../../node/chain/options.ts";
+import type { TempoNodeOptions } from "../../node/chain/settings/options.ts";
 import { FIRST_DEV_ACCOUNT } from "../../protocol/addresses.ts";
 import { hexToBytes } from "../../protocol/bytes.ts";
 import { findHardfork, type Hardfork, unsupportedHardfork } from "../../protocol/hardforks.ts";

@@ -4,19 +4,19 @@ import type { StateReader } from "../state/reader.ts";
 import { WorldState } from "../state/world-state.ts";
 import type { SignedTransaction } from "../transaction/types.ts";
 import { Accounts } from "./accounts.ts";
-import { FIXED_BASE_FEE } from "./base-fee.ts";
-import { hashBlock } from "./block-hash.ts";
-import { MemoryBlockStore } from "./block-store.ts";
-import { Blocks, repeatOf } from "./blocks.ts";
-import { clockAt, wallMillis } from "./clock.ts";
+import { FIXED_BASE_FEE } from "./blocks/base-fee.ts";
+import { hashBlock } from "./blocks/block-hash.ts";
+import { MemoryBlockStore } from "./blocks/block-store.ts";
+import { Blocks, repeatOf } from "./blocks/blocks.ts";
+import { clockAt, wallMillis } from "./blocks/clock.ts";
 import { genesisState } from "./genesis.ts";
-import type { Watch } from "./hooks.ts";
+import type { Watch } from "./watch.ts";
 import type { Origin } from "./origin.ts";
-import { Pool } from "./pool.ts";
+import { Pool } from "./mining/pool.ts";
 import { Queue } from "../../protocol/queue.ts";
-import type { BlockHeader, BlockRecord } from "./records.ts";
-import type { Settings } from "./settings.ts";
-import { headerAfter, type Upcoming, upcomingAfter } from "./upcoming.ts";
+import type { BlockHeader, BlockRecord } from "./blocks/records.ts";
+import type { Settings } from "./settings/settings.ts";
+import { headerAfter, type Upcoming, upcomingAfter } from "./blocks/upcoming.ts";
 
 /** Everything that a request or a snapshot can undo. Taking one copies nothing. */
 export interface Checkpoint {

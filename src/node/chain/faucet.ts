@@ -12,7 +12,7 @@ import { ANYONE } from "./accounts.ts";
 import type { Chain } from "./chain.ts";
 import { cheat, FAUCET } from "./cheats.ts";
 import { RpcError } from "./errors.ts";
-import { openBlock } from "./miner.ts";
+import { openBlock } from "./mining/miner.ts";
 import { run } from "./run.ts";
 
 /** A million of each token, as on Tempo's test network. */

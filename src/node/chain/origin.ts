@@ -2,10 +2,10 @@ import type { Hardfork } from "../../protocol/hardforks.ts";
 import type { StateReader } from "../state/reader.ts";
 import type { WorldState } from "../state/world-state.ts";
 import type { Transaction } from "../transaction/types.ts";
-import type { BlockStore } from "./block-store.ts";
-import type { Pool } from "./pool.ts";
-import type { BlockRecord } from "./records.ts";
-import type { Upcoming } from "./upcoming.ts";
+import type { BlockStore } from "./blocks/block-store.ts";
+import type { Pool } from "./mining/pool.ts";
+import type { BlockRecord } from "./blocks/records.ts";
+import type { Upcoming } from "./blocks/upcoming.ts";
 
 /** Where a chain starts and where it is kept. Whatever is left out is that of a new chain in memory. */
 export interface Origin {

@@ -12,8 +12,8 @@ import { type ChainEnvironment, viewOf } from "../transaction/run.ts";
 import type { SignedTransaction, Transaction, TransactionRequest } from "../transaction/types.ts";
 import type { Chain } from "./chain.ts";
 import { ExecutionFailure } from "./failure.ts";
-import { blockHashOf, withBlockHistory } from "./history-contract.ts";
-import { type BlockHeader, timestampOf, type View } from "./records.ts";
+import { blockHashOf, withBlockHistory } from "./blocks/history-contract.ts";
+import { type BlockHeader, timestampOf, type View } from "./blocks/records.ts";
 
 interface RunOptions {
   /** A call or an estimate, which pays no fee. */

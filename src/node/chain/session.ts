@@ -4,8 +4,8 @@ import type { Chain, Checkpoint } from "./chain.ts";
 import { RpcError } from "./errors.ts";
 import { ExecutionFailure } from "./failure.ts";
 import { MAX_TIMER_MS } from "./limits.ts";
-import { millisUntilDue, mineBlock, mineDue } from "./miner.ts";
-import type { Interval } from "./option-readers.ts";
+import { millisUntilDue, mineBlock, mineDue } from "./mining/miner.ts";
+import type { Interval } from "./settings/option-readers.ts";
 
 /**
  * The only way into a chain. Tasks run one at a time and each is all or nothing, so none sees a

@@ -1,5 +1,5 @@
 import type { Chain, Checkpoint } from "./chain.ts";
-import { wallMillis } from "./clock.ts";
+import { wallMillis } from "./blocks/clock.ts";
 
 interface Snapshot {
   readonly id: number;

@@ -3,8 +3,8 @@ import type { Hex } from "../../protocol/bytes.ts";
 import { ErrorCode } from "../../protocol/error-codes.ts";
 import type { Chain } from "./chain.ts";
 import { RpcError } from "./errors.ts";
-import { pendingBlock, pendingView } from "./pending.ts";
-import type { BlockRecord, View } from "./records.ts";
+import { pendingBlock, pendingView } from "./mining/pending.ts";
+import type { BlockRecord, View } from "./blocks/records.ts";
 
 export type BlockId = "latest" | "pending" | number | { readonly hash: Hex };
 

@@ -8,8 +8,8 @@ import { TEMPO_TYPE, type TransactionRequest } from "../transaction/types.ts";
 import type { Chain } from "./chain.ts";
 import { invalidInput, invalidParams } from "./errors.ts";
 import { ExecutionFailure } from "./failure.ts";
-import { estimatePending, withNonceAndFees } from "./fill.ts";
-import { maxTransactionGas } from "./lanes.ts";
+import { estimatePending, withNonceAndFees } from "./simulation/fill.ts";
+import { maxTransactionGas } from "./blocks/lanes.ts";
 import { contextAt } from "./run.ts";
 
 /** Fills in a request by the node's settings and signs it, for its sponsor too if it names one. */

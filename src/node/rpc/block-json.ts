@@ -1,10 +1,10 @@
 import { RLP } from "@ethereumjs/rlp";
 import { concatHex, type Hex, toQuantity, ZERO_HASH } from "../../protocol/bytes.ts";
 import { keccakHex } from "../../protocol/keccak.ts";
-import { gasLimitsOf } from "../chain/lanes.ts";
-import { type BlockRecord, type MinedTransaction, timestampOf } from "../chain/records.ts";
-import { decodeMined } from "../chain/replay.ts";
-import type { Settings } from "../chain/settings.ts";
+import { gasLimitsOf } from "../chain/blocks/lanes.ts";
+import { type BlockRecord, type MinedTransaction, timestampOf } from "../chain/blocks/records.ts";
+import { decodeMined } from "../chain/simulation/replay.ts";
+import type { Settings } from "../chain/settings/settings.ts";
 import type { Json } from "./json.ts";
 import { bloomOf } from "./receipt-json.ts";
 import { transactionJson } from "./transaction-json.ts";

@@ -2,7 +2,7 @@
 import { bytesToHex, type Hex, toQuantity } from "../../protocol/bytes.ts";
 import type { Chain } from "../chain/chain.ts";
 import { boolean, count, hash, optional, type Reader } from "../chain/input.ts";
-import type { BlockRecord } from "../chain/records.ts";
+import type { BlockRecord } from "../chain/blocks/records.ts";
 import { type BlockId, findBlock, notFoundHere } from "../chain/views.ts";
 import { blockJson, headerJson, minedTransactionJson } from "./block-json.ts";
 import type { Json } from "./json.ts";

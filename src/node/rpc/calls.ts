@@ -1,9 +1,9 @@
 import { bytesToHex, toQuantity } from "../../protocol/bytes.ts";
-import { createAccessList } from "../chain/access-list.ts";
-import { call, viewForCall } from "../chain/call.ts";
-import { estimateGas } from "../chain/estimate.ts";
-import { overrideView } from "../chain/overrides.ts";
-import type { View } from "../chain/records.ts";
+import { createAccessList } from "../chain/simulation/access-list.ts";
+import { call, viewForCall } from "../chain/simulation/call.ts";
+import { estimateGas } from "../chain/simulation/estimate.ts";
+import { overrideView } from "../chain/simulation/overrides.ts";
+import type { View } from "../chain/blocks/records.ts";
 import { freshViewAt } from "../chain/views.ts";
 import type { Methods } from "./method.ts";
 import { blockId, blockOverrides, stateOverrides } from "./read-params.ts";

@@ -1,11 +1,11 @@
 import { isRecord } from "../../protocol/record.ts";
 import type { Chain } from "../chain/chain.ts";
-import { prepareCall, viewForCall } from "../chain/call.ts";
+import { prepareCall, viewForCall } from "../chain/simulation/call.ts";
 import { invalidInput, invalidParams } from "../chain/errors.ts";
 import { hash } from "../chain/input.ts";
-import { overrideView } from "../chain/overrides.ts";
-import type { MinedTransaction, View } from "../chain/records.ts";
-import { decodeMined, viewBefore } from "../chain/replay.ts";
+import { overrideView } from "../chain/simulation/overrides.ts";
+import type { MinedTransaction, View } from "../chain/blocks/records.ts";
+import { decodeMined, viewBefore } from "../chain/simulation/replay.ts";
 import { run } from "../chain/run.ts";
 import { findBlock, notFoundHere, requireBlock } from "../chain/views.ts";
 import { createTracer, TraceError, type TracePlace, type TraceSize } from "../evm/tracers/index.ts";

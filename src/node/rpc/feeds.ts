@@ -2,7 +2,7 @@ import { type Hex, toQuantity } from "../../protocol/bytes.ts";
 import { formatCount } from "../../protocol/format.ts";
 import type { Chain } from "../chain/chain.ts";
 import { MAX_FEEDS, MAX_FILTER_BACKLOG } from "../chain/limits.ts";
-import type { BlockRecord } from "../chain/records.ts";
+import type { BlockRecord } from "../chain/blocks/records.ts";
 import { LimitExceeded } from "../state/limit-exceeded.ts";
 import type { SignedTransaction } from "../transaction/types.ts";
 import type { LogQuery } from "./log-query.ts";

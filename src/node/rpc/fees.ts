@@ -1,9 +1,9 @@
 import { max } from "../../protocol/bigint.ts";
 import { toQuantity } from "../../protocol/bytes.ts";
-import { nextBaseFee } from "../chain/base-fee.ts";
+import { nextBaseFee } from "../chain/blocks/base-fee.ts";
 import { badValue, count, listOf, optional, type Reader } from "../chain/input.ts";
 import { MAX_FEE_HISTORY_BLOCKS, MAX_PERCENTILES } from "../chain/limits.ts";
-import type { BlockRecord } from "../chain/records.ts";
+import type { BlockRecord } from "../chain/blocks/records.ts";
 import { requireBlock } from "../chain/views.ts";
 import type { Methods } from "./method.ts";
 import { blockBound } from "./read-params.ts";

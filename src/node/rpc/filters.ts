@@ -3,7 +3,7 @@ import type { Chain } from "../chain/chain.ts";
 import { invalidParams } from "../chain/errors.ts";
 import { boolean, count, oneOf, optional } from "../chain/input.ts";
 import { MAX_FILTER_BACKLOG } from "../chain/limits.ts";
-import { logsOf } from "../chain/logs.ts";
+import { logsOf } from "../chain/blocks/logs.ts";
 import { requireBlock } from "../chain/views.ts";
 import { headerJson } from "./block-json.ts";
 import { finalization } from "./consensus.ts";

@@ -11,7 +11,7 @@ import {
   type Reader,
 } from "../chain/input.ts";
 import { MAX_LOG_RESULTS } from "../chain/limits.ts";
-import { type LogCriteria, logsOf } from "../chain/logs.ts";
+import { type LogCriteria, logsOf } from "../chain/blocks/logs.ts";
 import { findBlock, requireBlock } from "../chain/views.ts";
 import { type BlockBound, blockBound, numberOf } from "./read-params.ts";
 import { logJson } from "./receipt-json.ts";

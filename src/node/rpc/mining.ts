@@ -1,12 +1,12 @@
 // Hardhat's control over time, blocks and snapshots.
 import { toQuantity } from "../../protocol/bytes.ts";
 import type { Chain } from "../chain/chain.ts";
-import { advance, pin } from "../chain/clock.ts";
+import { advance, pin } from "../chain/blocks/clock.ts";
 import { invalidInput, invalidParams } from "../chain/errors.ts";
 import { address, boolean, count, hash, optional, uint64 } from "../chain/input.ts";
-import { mineBlock, mineBlocks } from "../chain/miner.ts";
-import { interval } from "../chain/option-readers.ts";
-import type { Upcoming } from "../chain/upcoming.ts";
+import { mineBlock, mineBlocks } from "../chain/mining/miner.ts";
+import { interval } from "../chain/settings/option-readers.ts";
+import type { Upcoming } from "../chain/blocks/upcoming.ts";
 import type { Methods } from "./method.ts";
 
 function setUpcoming(chain: Chain, change: Partial<Upcoming>): true {

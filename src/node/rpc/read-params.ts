@@ -16,7 +16,11 @@ import {
   uint256,
   uint64,
 } from "../chain/input.ts";
-import type { AccountOverride, BlockOverrides, StateOverrides } from "../chain/overrides.ts";
+import type {
+  AccountOverride,
+  BlockOverrides,
+  StateOverrides,
+} from "../chain/simulation/overrides.ts";
 import type { BlockId } from "../chain/views.ts";
 
 const BLOCK_FORMS = 'a block number, "latest", "pending", "earliest", "safe" or "finalized"';

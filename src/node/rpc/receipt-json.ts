@@ -1,8 +1,8 @@
 import { bytesToHex, type Hex, toQuantity } from "../../protocol/bytes.ts";
 import { keccakHex } from "../../protocol/keccak.ts";
 import { memoize } from "../../protocol/memoize.ts";
-import type { MinedLog } from "../chain/logs.ts";
-import { type MinedTransaction, timestampOf } from "../chain/records.ts";
+import type { MinedLog } from "../chain/blocks/logs.ts";
+import { type MinedTransaction, timestampOf } from "../chain/blocks/records.ts";
 import type { Log } from "../../protocol/log.ts";
 import type { Json } from "./json.ts";
 

@@ -5,10 +5,14 @@ import { keccakText } from "../../protocol/keccak.ts";
 import type { Chain } from "../chain/chain.ts";
 import { invalidParams } from "../chain/errors.ts";
 import { boolean, listOf, objectOf, type Reader } from "../chain/input.ts";
-import { logsOf } from "../chain/logs.ts";
-import type { BlockRecord } from "../chain/records.ts";
+import { logsOf } from "../chain/blocks/logs.ts";
+import type { BlockRecord } from "../chain/blocks/records.ts";
 import { contextAt } from "../chain/run.ts";
-import { type BlockPlan, simulateBlocks, type SimulatedBlock } from "../chain/simulate.ts";
+import {
+  type BlockPlan,
+  simulateBlocks,
+  type SimulatedBlock,
+} from "../chain/simulation/simulate.ts";
 import { requireBlock } from "../chain/views.ts";
 import { tip20 } from "../precompiles/tip20/layout.ts";
 import { blockJson } from "./block-json.ts";

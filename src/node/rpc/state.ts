@@ -1,6 +1,6 @@
 // Reading accounts and storage.
 import { bytesToHex, toQuantity, wordToHex } from "../../protocol/bytes.ts";
-import { withBlockHistory } from "../chain/history-contract.ts";
+import { withBlockHistory } from "../chain/blocks/history-contract.ts";
 import { address, uint256 } from "../chain/input.ts";
 import { viewAt } from "../chain/views.ts";
 import type { Methods } from "./method.ts";

@@ -1,6 +1,6 @@
 import { bytesToHex, wordToHex, toQuantity } from "../../protocol/bytes.ts";
 import { KEY_TYPES, type Signature } from "../../protocol/signatures/envelope.ts";
-import { type MinedTransaction, timestampOf } from "../chain/records.ts";
+import { type MinedTransaction, timestampOf } from "../chain/blocks/records.ts";
 import { asSecp256k1, legacyParityOffset } from "../transaction/encode.ts";
 import {
   type AccessListItem,

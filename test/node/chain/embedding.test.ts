@@ -3,7 +3,7 @@ import { describe, it } from "node:test";
 import { toHex } from "viem";
 import { mnemonicToAccount } from "viem/accounts";
 
-import { MemoryBlockStore } from "../../../src/node/chain/block-store.ts";
+import { MemoryBlockStore } from "../../../src/node/chain/blocks/block-store.ts";
 import { genesisState } from "../../../src/node/chain/genesis.ts";
 import { createTempoNode } from "../../../src/node/index.ts";
 import { rulesFor } from "../../../src/protocol/hardforks.ts";

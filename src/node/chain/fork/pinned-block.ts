@@ -4,7 +4,7 @@ import { findHardfork, type Hardfork, HARDFORKS } from "../../../protocol/hardfo
 import { isRecord } from "../../../protocol/record.ts";
 import { invalidInput, RpcError } from "../errors.ts";
 import { address, count, hash, listOf, objectOf, type Reader, uint64 } from "../input.ts";
-import { type BlockRecord, timestampOf } from "../records.ts";
+import { type BlockRecord, timestampOf } from "../blocks/records.ts";
 import { type Remote, RemoteRefusal } from "./remote.ts";
 
 interface Activation {

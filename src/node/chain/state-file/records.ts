@@ -2,8 +2,8 @@
 // change the format unnoticed.
 import { bytesToHex, type Hex, hexToBytes } from "../../../protocol/bytes.ts";
 import { type Account, EMPTY_ACCOUNT, withCode } from "../../state/reader.ts";
-import type { BlockRecord, TransactionRecord } from "../records.ts";
-import type { Upcoming } from "../upcoming.ts";
+import type { BlockRecord, TransactionRecord } from "../blocks/records.ts";
+import type { Upcoming } from "../blocks/upcoming.ts";
 
 /** A record with its bigints as decimal text and its bytes as hex. */
 export type Json<Value> = Value extends bigint

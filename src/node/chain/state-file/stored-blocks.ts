@@ -1,7 +1,7 @@
 import type { Hex } from "../../../protocol/bytes.ts";
-import type { BlockStore } from "../block-store.ts";
-import type { LogCriteria } from "../logs.ts";
-import type { BlockRecord } from "../records.ts";
+import type { BlockStore } from "../blocks/block-store.ts";
+import type { LogCriteria } from "../blocks/logs.ts";
+import type { BlockRecord } from "../blocks/records.ts";
 import { type Database, sealed } from "./database.ts";
 import { blockFromJson, blockToJson, type Json } from "./records.ts";
 

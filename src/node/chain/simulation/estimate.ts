@@ -1,0 +1,90 @@
+import { ErrorCode } from "../../../protocol/error-codes.ts";
+import { formatCount } from "../../../protocol/format.ts";
+import { GAS } from "../../../protocol/gas.ts";
+import { isTempoPrecompile } from "../../../protocol/system-precompiles.ts";
+import type { Outcome } from "../../transaction/execute.ts";
+import { Rejection } from "../../transaction/rejection.ts";
+import type { Transaction, TransactionRequest } from "../../transaction/types.ts";
+import type { Chain } from "../chain.ts";
+import { type Probe, searchGasLimit } from "./gas-search.ts";
+import { maxTransactionGas } from "../blocks/lanes.ts";
+import type { View } from "../blocks/records.ts";
+import { affordableGas, failureOf, run, simulated } from "../run.ts";
+
+const GAS_TOO_LOW = ["CallGasCostMoreThanGasLimit", "GasFloorMoreThanGasLimit"];
+
+/** The figure that Tempo's node gives. A request that fails with all the gas it may have throws. */
+export async function estimateGas(
+  chain: Chain,
+  view: View,
+  request: TransactionRequest,
+): Promise<number> {
+  const most = maxTransactionGas(view.header, chain.settings);
+  const transaction = simulated(chain, view, request, most);
+  const affordable = affordableGas(chain, view, transaction);
+  const highest = Math.min(most, request.gas ?? most, affordable);
+  const runWith = (gas: number): Promise<Outcome> =>
+    run(chain, view, { ...transaction, gas }, { simulate: true });
+
+  const first = await runWith(highest).catch(unlessGasTooLow);
+  if (first === undefined)
+    throw tooLittleGas(
+      ErrorCode.invalidInput,
+      `gas required exceeds allowance (${highest})`,
+      highest,
+      affordable,
+    );
+  const failure = failureOf(chain, view, { ...transaction, gas: highest }, first);
+  if (failure !== undefined) {
+    if (failure.code === ErrorCode.reverted && highest < most && (await runWith(most)).success) {
+      throw tooLittleGas(
+        ErrorCode.transactionRejected,
+        `out of gas: gas required exceeds: ${highest}`,
+        highest,
+        affordable,
+      );
+    }
+    throw failure;
+  }
+
+  const isFixed = runsNoBytecode(chain, view, transaction);
+  if (isFixed && first.gasUsed === GAS.transaction) return GAS.transaction;
+  return searchGasLimit(highest, first, async (gas): Promise<Probe> => {
+    // Precompiles cannot see their gas, so the first run tells how any other would end.
+    if (isFixed) return gas >= first.gasRequired ? first : { success: false, gasUsed: gas };
+    return (await runWith(gas).catch(unlessGasTooLow)) ?? { success: false, gasUsed: gas };
+  });
+}
+
+function runsNoBytecode(
+  { settings }: Chain,
+  { state }: View,
+  { calls, delegations }: Transaction,
+): boolean {
+  return (
+    delegations.length === 0 &&
+    calls.every(
+      ({ to }) =>
+        to !== undefined &&
+        (isTempoPrecompile(to, settings.rules) || state.account(to).code.length === 0),
+    )
+  );
+}
+
+function unlessGasTooLow(error: unknown): undefined {
+  if (error instanceof Rejection && GAS_TOO_LOW.includes(error.reason)) return undefined;
+  throw error;
+}
+
+function tooLittleGas(code: number, text: string, highest: number, affordable: number): Rejection {
+  const cause =
+    highest === affordable
+      ? "all that the payer's balance of the fee token covers at this price. An estimate counts the sender as the payer until a sponsor has signed, so leave the fees out of a sponsored request"
+      : "the most that the request or the block allows";
+  return new Rejection({
+    reason: "GasRequiredExceedsAllowance",
+    code,
+    text,
+    explanation: `The transaction needs more than ${formatCount(highest)} gas, which is ${cause}.`,
+  });
+}

@@ -1,0 +1,77 @@
+// Completes a transaction request with the nonce, gas and fees that it lacks.
+import { ZERO_ADDRESS } from "../../../protocol/addresses.ts";
+import type { Address } from "../../../protocol/bytes.ts";
+import { keccakHex } from "../../../protocol/keccak.ts";
+import { KeyType, type Secp256k1Signature } from "../../../protocol/signatures/envelope.ts";
+import { encodeTransaction } from "../../transaction/encode.ts";
+import { fieldsOf, typeOf } from "../../transaction/request.ts";
+import {
+  EXPIRING_NONCE_KEY,
+  type SignedTransaction,
+  TEMPO_TYPE,
+  type TransactionFields,
+  type TransactionRequest,
+} from "../../transaction/types.ts";
+import type { Chain } from "../chain.ts";
+import { estimateGas } from "./estimate.ts";
+import { nonceAt } from "../run.ts";
+import { viewAt } from "../views.ts";
+
+type Envelope = Pick<SignedTransaction, "signature" | "raw" | "hash">;
+
+const NO_SIGNATURE: Secp256k1Signature = { type: KeyType.secp256k1, r: 0n, s: 0n, yParity: 0 };
+/** What the node fills in for a Tempo transaction. It signs nothing. */
+const FILLER_SIGNATURE: Secp256k1Signature = {
+  ...NO_SIGNATURE,
+  r: 0x840cfc572845f5786e702984c2a582528cad4b49b2a10b9db1be7fca90058565n,
+  s: 0x25e7109ceb98168d95b09b18bbf6b685130e0562f233877d492b94eee0c5b6d1n,
+};
+
+/** What `eth_fillTransaction` answers. A request that would fail throws, as its estimate does. */
+export async function fillTransaction(
+  chain: Chain,
+  request: TransactionRequest,
+): Promise<TransactionFields & Envelope> {
+  const from = request.from ?? chain.settings.from ?? ZERO_ADDRESS;
+  const gas = request.gas ?? (await estimatePending(chain, request));
+  const fields = withNonceAndFees(
+    chain,
+    { ...request, chainId: chain.settings.chainId },
+    from,
+    gas,
+  );
+  return { ...fields, ...unsignedEnvelope(fields) };
+}
+
+/** The encoding and hash that the node gives to a transaction that nobody has signed. */
+export function unsignedEnvelope(fields: TransactionFields): Envelope {
+  const signature = fields.type === TEMPO_TYPE ? FILLER_SIGNATURE : NO_SIGNATURE;
+  const raw = encodeTransaction(fields, signature);
+  return { signature, raw, hash: keccakHex(raw) };
+}
+
+export async function estimatePending(chain: Chain, request: TransactionRequest): Promise<number> {
+  return estimateGas(chain, await viewAt(chain, "pending"), request);
+}
+
+/** Adds the next free nonce, and fees with room for the base fee to double. */
+export function withNonceAndFees(
+  chain: Chain,
+  request: TransactionRequest,
+  sender: Address,
+  gas: number,
+): TransactionFields {
+  const header = chain.nextHeader();
+  const nonceKey = request.nonceKey ?? 0n;
+  const mined = nonceAt(chain, { state: chain.state, header }, { sender, nonceKey });
+  const nonce =
+    nonceKey === EXPIRING_NONCE_KEY ? mined : chain.pool.nextNonce(sender, nonceKey, mined);
+  const defaults = { chainId: chain.settings.chainId, nonce, gas };
+  if (request.gasPrice !== undefined || request.maxFeePerGas !== undefined)
+    return fieldsOf(request, defaults);
+
+  // A legacy transaction pays its whole price, so it gets no such room.
+  const room = typeOf(request) < 2 ? 1n : 2n;
+  const maxFeePerGas = room * header.baseFee + (request.maxPriorityFeePerGas ?? 0n);
+  return fieldsOf({ ...request, maxFeePerGas }, defaults);
+}
