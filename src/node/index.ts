@@ -1,11 +1,11 @@
 import type { Embedding } from "./chain/chain.ts";
 import type { TempoNodeOptions } from "./chain/settings/options.ts";
 import { resolveSettings } from "./chain/settings/settings.ts";
-import type { TempoNode } from "./rpc/provider.ts";
+import type { TempoNode } from "./rpc/tempo-node.ts";
 import { startNode } from "./start.ts";
 
 export type { ForkingOptions, MiningOptions, TempoNodeOptions } from "./chain/settings/options.ts";
-export type { RequestArguments, SubscriptionMessage, TempoNode } from "./rpc/provider.ts";
+export type { RequestArguments, SubscriptionMessage, TempoNode } from "./rpc/tempo-node.ts";
 
 /**
  * Starts a Tempo chain in this process and returns its EIP-1193 provider. It never loads Hardhat.

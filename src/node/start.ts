@@ -6,7 +6,7 @@ import { invalidInput } from "./chain/errors.ts";
 import type { OpenedOrigin } from "./chain/origin.ts";
 import type { ForkingSettings, Settings } from "./chain/settings/settings.ts";
 import { Provider } from "./rpc/node.ts";
-import type { TempoNode } from "./rpc/provider.ts";
+import type { TempoNode } from "./rpc/tempo-node.ts";
 import { StartingNode } from "./rpc/starting-node.ts";
 
 async function nodeOn(

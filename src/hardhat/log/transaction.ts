@@ -1,6 +1,6 @@
 import { styleText } from "node:util";
 
-import type { TempoNode } from "../../node/rpc/provider.ts";
+import type { TempoNode } from "../../node/rpc/tempo-node.ts";
 import { type Hex, hexToBytes } from "../../protocol/bytes.ts";
 import { feeFor } from "../../protocol/fee.ts";
 import { formatAmount, formatCount } from "../../protocol/format.ts";

@@ -2,7 +2,7 @@ import type { HookContext } from "hardhat/types/hooks";
 
 import type { ExecutionFailure } from "../../node/chain/failure.ts";
 import type { RunReport, RunWatcher, WatchedRun } from "../../node/chain/watch.ts";
-import type { TempoNode } from "../../node/rpc/provider.ts";
+import type { TempoNode } from "../../node/rpc/tempo-node.ts";
 import { remembered } from "../../protocol/memoize.ts";
 import { callTree } from "../log/call-tree.ts";
 import { describeFailure, describeTransaction } from "../log/transaction.ts";

@@ -6,7 +6,7 @@ import type { BlockRecord } from "../chain/blocks/records.ts";
 import { LimitExceeded } from "../state/limit-exceeded.ts";
 import type { SignedTransaction } from "../transaction/types.ts";
 import type { LogQuery } from "./log-query.ts";
-import type { SubscriptionMessage } from "./provider.ts";
+import type { SubscriptionMessage } from "./tempo-node.ts";
 
 /** What a client polls. `next` is the first block that it has not been told of. */
 export type Filter =

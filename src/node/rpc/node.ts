@@ -21,7 +21,7 @@ import { filterMethods } from "./filters.ts";
 import { identityMethods } from "./identity.ts";
 import { Later, type Method, type NodeParts } from "./method.ts";
 import { miningMethods } from "./mining.ts";
-import type { RequestArguments, SubscriptionMessage, TempoNode } from "./provider.ts";
+import type { RequestArguments, SubscriptionMessage, TempoNode } from "./tempo-node.ts";
 import { askRemote } from "./remote.ts";
 import { sendMethods } from "./send.ts";
 import { signMethods } from "./sign.ts";

@@ -1,7 +1,7 @@
 import { EventEmitter } from "node:events";
 
 import { closedError } from "../chain/session.ts";
-import type { RequestArguments, SubscriptionMessage, TempoNode } from "./provider.ts";
+import type { RequestArguments, SubscriptionMessage, TempoNode } from "./tempo-node.ts";
 
 /** A node that is still being opened. If that fails, every request gets the reason. */
 export class StartingNode
