@@ -6,7 +6,7 @@ import { after, it } from "node:test";
 import { Assertion } from "chai";
 
 import { createTempoNode } from "../src/node/index.ts";
-import { METHODS } from "../src/node/rpc/node.ts";
+import { METHODS } from "../src/node/rpc/provider.ts";
 import { createTaskRunner, newKeyId, SHOP } from "./support/tasks.ts";
 
 const readJson = (path) => JSON.parse(readFileSync(new URL(path, import.meta.url), "utf8"));

@@ -5,7 +5,7 @@ import { Chain, type Embedding } from "./chain/chain.ts";
 import { invalidInput } from "./chain/errors.ts";
 import type { OpenedOrigin } from "./chain/origin.ts";
 import type { ForkingSettings, Settings } from "./chain/settings/settings.ts";
-import { Provider } from "./rpc/node.ts";
+import { Provider } from "./rpc/provider.ts";
 import type { TempoNode } from "./rpc/tempo-node.ts";
 import { StartingNode } from "./rpc/starting-node.ts";
 

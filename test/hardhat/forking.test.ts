@@ -32,8 +32,16 @@ it("the rehearsal of docs/forking.md runs on a fork of `hardhat node`, and leave
   await (await tempo.getToken("AlphaUSD", { key })).write.transfer([MERCHANT, 60_000_000n]);
   const head = await provider.request({ method: "eth_blockNumber" });
 
-  const env = { TEMPO_RPC_URL: live.url, FORK_BLOCK: String(Number(head)), OWNER: key.owner, KEY: key.id, MERCHANT };
-  const { stdout, output } = await project.run(["run", "--no-compile", "scripts/rehearse.ts"], { env });
+  const env = {
+    TEMPO_RPC_URL: live.url,
+    FORK_BLOCK: String(Number(head)),
+    OWNER: key.owner,
+    KEY: key.id,
+    MERCHANT,
+  };
+  const { stdout, output } = await project.run(["run", "--no-compile", "scripts/rehearse.ts"], {
+    env,
+  });
   assert.equal(stdout, blocks.find(({ language }) => language === "text").code, output);
   assert.equal(await provider.request({ method: "eth_blockNumber" }), head);
   assert.equal(readdirSync(join(project.path, "cache", "tempo-fork-cache", "31337")).length, 1);

@@ -1,12 +1,20 @@
 import { type Address, concatBytes, hexToBytes, wordToBytes } from "../bytes.ts";
 import { keccak256 } from "../keccak.ts";
-import { KEYCHAIN_PREFIX, type KeychainSignature, KeyType, type PrimitiveSignature } from "./envelope.ts";
+import {
+  KEYCHAIN_PREFIX,
+  type KeychainSignature,
+  KeyType,
+  type PrimitiveSignature,
+} from "./envelope.ts";
 import { P256_ORDER, verifyP256, verifyP256Message } from "./p256.ts";
 import { publicKeyAddress, recoverSigner } from "./secp256k1.ts";
 import { webAuthnMessage } from "./webauthn.ts";
 
 /** The address of the key that signed `hash`, or `undefined` if the signature is invalid. */
-export function recoverPrimitive(signature: PrimitiveSignature, hash: Uint8Array): Address | undefined {
+export function recoverPrimitive(
+  signature: PrimitiveSignature,
+  hash: Uint8Array,
+): Address | undefined {
   if (signature.type === KeyType.secp256k1) {
     return recoverSigner(hash, signature.r, signature.s, signature.yParity);
   }

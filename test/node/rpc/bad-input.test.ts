@@ -3,7 +3,7 @@ import { it } from "node:test";
 import * as fc from "fast-check";
 
 import { createTempoNode } from "../../../src/node/index.ts";
-import { METHODS } from "../../../src/node/rpc/node.ts";
+import { METHODS } from "../../../src/node/rpc/provider.ts";
 import { seeded } from "../../support/seeded.ts";
 
 const ALICE = "0xf39fd6e51aad88f6f4ce6ab8827279cfffb92266";

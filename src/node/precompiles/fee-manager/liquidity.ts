@@ -23,7 +23,9 @@ function requireValidRequest(
   if (userToken === validatorToken) {
     throw ammErrors
       .IdenticalAddresses()
-      .because(`a fee pool joins two tokens, and both of these are ${describeToken(ctx, userToken)}`);
+      .because(
+        `a fee pool joins two tokens, and both of these are ${describeToken(ctx, userToken)}`,
+      );
   }
   requireNonZero(amount);
   requireUsd(ctx, userToken);
