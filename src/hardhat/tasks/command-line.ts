@@ -9,6 +9,7 @@ import type { Task } from "hardhat/types/tasks";
 import { InputError } from "../../client/errors.ts";
 import { didYouMean, show } from "../../client/values/fields.ts";
 import { CATALOG, type TaskName } from "./catalog.ts";
+import { exitProcess } from "./terminal.ts";
 
 const ONE_LIST = "Put all the items in one pair of quotes, with spaces between them.";
 /** What to write for the options of `cast keychain`. */
@@ -30,10 +31,7 @@ export async function refuseBadCommandLine(hre: HardhatRuntimeEnvironment): Prom
   } catch (error) {
     const { reportMistake } = await import("./run.ts");
     reportMistake(error, words.includes("--json"));
-    for (const stream of [process.stdout, process.stderr]) {
-      await new Promise((flushed) => stream.write("", flushed));
-    }
-    process.exit(1);
+    await exitProcess(1);
   }
 }
 

@@ -11,6 +11,8 @@ export interface Invocation {
   terminal: Terminal;
   /** Connects to the network that the user chose. It is closed when the task ends. */
   open: (options?: OpenOptions) => Promise<Chain>;
+  /** Has the process end with the task, whatever timers and sockets are left. */
+  exitAfterwards: () => void;
 }
 
 /** A task's answer, for programs and for people. */

@@ -9,7 +9,7 @@ import { type Chain, openChain } from "./chain.ts";
 import type { Invocation, Report } from "./invocation.ts";
 import { toJson } from "./output/json.ts";
 import { explainError, type Mistake } from "./output/mistakes.ts";
-import { processStreams, Terminal } from "./terminal.ts";
+import { exitProcess, processStreams, Terminal } from "./terminal.ts";
 
 /** Runs a task and prints its answer. A program that runs it gets the JSON's value as well. */
 export async function runTask(
@@ -18,9 +18,22 @@ export async function runTask(
   hre: HardhatRuntimeEnvironment,
   terminal: Terminal = new Terminal(processStreams()),
 ): Promise<Result<unknown, unknown>> {
+  const ending = { exits: false };
+  const exitAfterwards = (): void => {
+    ending.exits = true;
+  };
+  const result = await answer(name, { args, hre, terminal, exitAfterwards });
+  if (ending.exits) await exitProcess(result.success ? 0 : 1);
+  return result;
+}
+
+type Request = Omit<Invocation, "open">;
+
+async function answer(name: TaskName, request: Request): Promise<Result<unknown, unknown>> {
+  const { args, terminal } = request;
   let report: Report;
   try {
-    const run = (): Promise<Report> => perform(name, args, hre, terminal);
+    const run = (): Promise<Report> => perform(name, request);
     report = await (args.json ? terminal.keepingOutputClean(run) : run());
   } catch (error) {
     return errorResult(reportMistake(error, args.json ?? false, terminal));
@@ -44,12 +57,8 @@ export function reportMistake(
   return mistake;
 }
 
-async function perform(
-  name: TaskName,
-  args: Arguments,
-  hre: HardhatRuntimeEnvironment,
-  terminal: Terminal,
-): Promise<Report> {
+async function perform(name: TaskName, request: Request): Promise<Report> {
+  const { args, hre, terminal } = request;
   const spec: TaskSpec = CATALOG[name];
   if (spec.required?.some((positional) => args[positional] === undefined)) {
     throw new TempoClientError(
@@ -58,9 +67,7 @@ async function perform(
   }
   const chains: Chain[] = [];
   const invocation: Invocation = {
-    args,
-    hre,
-    terminal,
+    ...request,
     async open(options = {}) {
       const chain = await openChain(hre, args, options);
       chains.push(chain);

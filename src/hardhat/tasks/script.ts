@@ -2,11 +2,11 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 
-import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
 import type { NetworkConnection } from "hardhat/types/network";
 
 import { InputError, TempoClientError } from "../../client/errors.ts";
 import { show } from "../../client/values/fields.ts";
+import type { Invocation } from "./invocation.ts";
 import { explainError } from "./output/mistakes.ts";
 
 export function findScript(script: string): string {
@@ -17,18 +17,26 @@ export function findScript(script: string): string {
 
 /** Runs a script to its end. Whichever network it asks Hardhat for, it gets `connection`. */
 export async function runScript(
-  { network }: HardhatRuntimeEnvironment,
+  { hre, exitAfterwards }: Invocation,
   connection: NetworkConnection,
   path: string,
 ): Promise<void> {
   const shared = (): Promise<NetworkConnection> => Promise.resolve(connection);
   const ended = Promise.withResolvers<unknown>();
   const end = (code: unknown): void => ended.resolve(code ?? process.exitCode);
-  const restorers = [
-    replace(network, { create: shared, connect: shared, getOrCreate: shared }),
+  const networks = { create: shared, connect: shared, getOrCreate: shared };
+  const exit = (code: unknown): void => {
+    // It may have left a timer, and it runs on meanwhile, so it must never get a real network back.
+    restorers.delete(restoreNetworks);
+    exitAfterwards();
+    end(code);
+  };
+  const restoreNetworks = replace(hre.network, networks);
+  const restorers = new Set([
+    restoreNetworks,
     replace(connection, { close: () => Promise.resolve() }),
-    replace(process, { exit: end }),
-  ];
+    replace(process, { exit }),
+  ]);
   const url = pathToFileURL(path).href;
   try {
     // Many scripts call `main()` without awaiting it, so the end is when nothing is left to do.

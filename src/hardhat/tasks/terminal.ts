@@ -22,6 +22,14 @@ export function processStreams(): Streams {
   return { stdin: () => process.stdin, stdout: process.stdout, stderr: process.stderr };
 }
 
+/** Ends the process once what was printed has left it. */
+export async function exitProcess(code: number): Promise<void> {
+  for (const stream of [process.stdout, process.stderr]) {
+    await new Promise((flushed) => stream.write("", flushed));
+  }
+  process.exit(code);
+}
+
 /** A program that pipes in an answer does so at once. One that leaves the pipe open must not hang. */
 const PIPE_PATIENCE_MS = 10_000;
 

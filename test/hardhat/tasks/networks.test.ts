@@ -23,6 +23,7 @@ const project = createProject(undefined, {
       await connection.close();
       console.log("paid");
     }
+    setInterval(() => {}, 1000);
     main().then(() => process.exit(0));`,
 });
 const [node, anvil] = await Promise.all([
@@ -46,11 +47,13 @@ const SECRET_URL = `${gateway.url}/s3cr3t`;
 
 // On a busy machine, loading a module can block this process past a server's keep-alive time.
 const httpHeaders = { connection: "close" };
+const stateFile = join(project.path, ".tempo", "sandbox.sqlite");
 const tasks = createTaskRunner({
   networks: {
     dev: { type: "http", url: node.url, httpHeaders },
     live: { type: "http", url: SECRET_URL, httpHeaders, accounts: [OWNER_SECRET] },
     anvil: { type: "http", url: anvil.url, accounts: [OWNER_SECRET] },
+    held: { type: "edr-simulated", tempo: { stateFile } },
     // Older than the node's, which a fork of the node must not mind.
     tempoSandbox: { type: "edr-simulated", tempo: { hardfork: "T3" } },
   },
@@ -105,14 +108,6 @@ describe("against hardhat node", () => {
       await ok(`${command} --network dev --yes`);
       assert.equal(Number(await blockNumber()), Number(before) + 1);
     }
-  });
-
-  it("reset leaves the file that the node holds", async () => {
-    const { status, stderr } = await project.run(["tempo:reset"]);
-    assert.equal(status, 1);
-    assert.match(stderr.replace(/\s+/g, " "), /held by process \d+ \(hardhat node\)/);
-    assert.doesNotMatch(stderr, /^\s+at /m);
-    assert.ok(existsSync(join(project.path, ".tempo", "sandbox.sqlite")));
   });
 });
 
@@ -251,4 +246,10 @@ describe("against anvil at T3", () => {
     ]);
     await refuses(`keychain:authorize --admin ${on} --yes`, /--admin: .* needs hardfork T6/);
   });
+});
+
+// Last, since a task waits until the holder has had the file for 15 seconds.
+it("reset leaves the file that hardhat node holds", async () => {
+  await refuses("tempo:reset --network held", /held by process \d+ \(hardhat node\)/);
+  assert.ok(existsSync(stateFile));
 });

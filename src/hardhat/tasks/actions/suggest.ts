@@ -20,7 +20,8 @@ export default function suggest(invocation: Invocation): Promise<Report> {
   return invocation.terminal.keepingOutputClean(() => derivePolicy(invocation));
 }
 
-async function derivePolicy({ args, hre, open, terminal }: Invocation): Promise<Report> {
+async function derivePolicy(invocation: Invocation): Promise<Report> {
+  const { args, hre, open, terminal } = invocation;
   const path = findScript(args.script ?? "");
   // Hardhat would fetch a compiler even for a project without contracts.
   if (!args.noCompile && (await hre.solidity.getRootFilePaths()).length > 0) {
@@ -31,7 +32,7 @@ async function derivePolicy({ args, hre, open, terminal }: Invocation): Promise<
   const { connection, keychain, session } = chain;
   const owner = await parseOwner(chain, args);
   const { sponsor } = await parseFeeOptions(chain, args);
-  const run = (): Promise<void> => runScript(hre, connection, path);
+  const run = (): Promise<void> => runScript(invocation, connection, path);
   const policy = await keychain.suggest(run, { owner, sponsor });
 
   const limits = policy.limits.map(async ({ token, limit }) => ({

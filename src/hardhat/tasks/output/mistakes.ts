@@ -19,6 +19,7 @@ const IN_TASK_TERMS: [advice: RegExp, replacement: string][] = [
     "Pass it as --fork instead, with --tempo-hardfork",
   ],
   [/^keychain\.warpPast\w+/, "keychain:warp"],
+  [/Audit its policy instead/, "Pass --owner if it is another account's, or audit a --policy"],
   [/use warpPastExpiry/, "pass --expiry"],
   [/with expiry or expiresIn/, "with --expires"],
   [/^(token|tokens|periods|sponsor):/, "--$1:"],
