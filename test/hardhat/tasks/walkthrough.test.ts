@@ -8,6 +8,7 @@ import { after, it } from "node:test";
 import { CATALOG } from "../../../src/hardhat/tasks/catalog.ts";
 import { createProject } from "../../support/hardhat.ts";
 import { createRuntime, solc } from "../../support/runtime.ts";
+import { createTaskRunner, newKeyId, SHOP } from "../../support/tasks.ts";
 
 const root = join(import.meta.dirname, "..", "..", "..");
 const page = readFileSync(join(root, "docs", "tasks.md"), "utf8");
@@ -25,7 +26,7 @@ const project = createProject(undefined, {
 });
 after(project.remove);
 // Most of a command's time goes into loading modules.
-const env = { CI: "true", NODE_COMPILE_CACHE: join(project.path, "cache", "node") };
+const env = { CI: "true", NODE_COMPILE_CACHE: join(project.path, "..", "node_modules", ".cache") };
 
 function shell(script: string) {
   const npx = 'npx() { shift; "$NODE" "$HARDHAT" "$@"; }';
@@ -58,6 +59,24 @@ it("prints what docs/tasks.md shows", () => {
   }
 });
 
+it("takes back the policy file that suggest wrote there", async (t) => {
+  const tasks = createTaskRunner();
+  t.after(tasks.remove);
+  const policy = `--policy ${join(project.path, "policy.json")}`;
+  const findings = await tasks.json(`keychain:audit ${policy}`);
+  assert.deepEqual(
+    findings.map(({ id }) => id),
+    ["no-expiry"],
+  );
+  const { id } = await tasks.json(`keychain:authorize ${newKeyId()} ${policy} --expires 30d`);
+  // The policy has room for the fee of the chain that it came from, and a new chain's is higher.
+  await tasks.ok(`keychain:send ${id} AlphaUSD transfer ${SHOP} 12.5 --sponsor 2`);
+  assert.equal(
+    (await tasks.run(`keychain:check ${id} AlphaUSD transfer ${SHOP} 1`)).success,
+    false,
+  );
+});
+
 it("shows every task there, and has each under both spellings", async () => {
   const { tasks } = await createRuntime();
   for (const name of Object.keys(CATALOG)) {
@@ -70,11 +89,11 @@ it("shows every task there, and has each under both spellings", async () => {
 });
 
 it("has an example in a task's help, and no stack trace for a mistake under CI", async () => {
-  const help = await project.run(["keychain", "check", "--help"], { env });
+  const help = await project.run(["keychain", "check", "--help"]);
   assert.match(help.stdout, /Example:\n +npx hardhat keychain:check \$KEY AlphaUSD transfer/);
 
   const args = ["keychain", "authorize", "--limit", "AlphaUSD:1", "--limit", "BetaUSD:1", "--json"];
-  const { status, stdout, stderr } = await project.run(args, { env });
+  const { status, stdout, stderr } = await project.run(args);
   assert.equal(status, 1);
   assert.equal(JSON.parse(stdout).error, "InputError");
   assert.match(stderr, /^Error: --limit: Hardhat's options cannot be repeated/);
