@@ -1,7 +1,6 @@
 // Runs and type-checks the TypeScript of the README and the docs. The commands of docs/tasks.md and
 // the rehearsal of docs/forking.md have tests of their own.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { after, describe, it } from "node:test";
@@ -46,11 +45,7 @@ describe("the docs", () => {
   });
 
   it("type-check against the built package", () => {
-    const tsc = join(root, "node_modules", "typescript", "bin", "tsc");
-    const { status, stdout } = spawnSync(process.execPath, [tsc], {
-      cwd: project.path,
-      encoding: "utf8",
-    });
+    const { status, stdout } = project.typeCheck();
     assert.equal(status, 0, stdout);
   });
 
