@@ -13,7 +13,7 @@ import {
   time,
 } from "./support/report.ts";
 
-const ROUNDS = 5;
+const ROUNDS = 9;
 
 const config = (...plugins: string[]) => `
 import { fileURLToPath } from "node:url";
@@ -106,7 +106,7 @@ async function oneTest(name: string, file: string, plain, plainFile = file): Pro
 async function noConnection(): Promise<string[]> {
   const command = ["run", "--no-compile", "scripts/empty.ts"];
   // More rounds, since the difference is about as large as the noise.
-  const sides = await alternate(4 * ROUNDS, timed(bare, command), timed(tempo, command));
+  const sides = await alternate(3 * ROUNDS, timed(bare, command), timed(tempo, command));
   const added = median(sides[1].map((millis, round) => millis - sides[0][round]));
   const target = formatTarget("+ 30 ms", added < 30);
   return row("A script that opens no connection", sides, `+ ${Math.round(added)} ms`, target);

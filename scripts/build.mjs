@@ -1,7 +1,9 @@
 // Builds dist/, and lets the projects in test-fixtures/ import it as "hardhat-tempo".
 import { spawnSync } from "node:child_process";
-import { mkdirSync, rmSync, symlinkSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+
+import { build } from "esbuild";
 
 import "./extract-predeploys.mjs";
 
@@ -13,9 +15,30 @@ mkdirSync(modules, { recursive: true });
 rmSync(join(modules, "hardhat-tempo"), { force: true });
 symlinkSync(root, join(modules, "hardhat-tempo"), "junction");
 
+// Under Hardhat's loader each module costs about a millisecond, so ours are joined into chunks.
+// What the source imports lazily stays lazy, and the entry points share one copy of the rest.
+const { exports } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+await build({
+  absWorkingDir: root,
+  entryPoints: Object.values(exports)
+    .filter((path) => path.endsWith(".js"))
+    .map((path) => path.replace(/^\.\/dist(.*)js$/, "src$1ts")),
+  outbase: "src",
+  outdir: "dist",
+  chunkNames: "chunks/[name]-[hash]",
+  bundle: true,
+  splitting: true,
+  packages: "external",
+  format: "esm",
+  platform: "node",
+  target: "node22",
+  charset: "utf8",
+  logLevel: "warning",
+});
+
 // Types are checked by `npm run typecheck`.
 const tsc = join(root, "node_modules", "typescript", "bin", "tsc");
-const { status } = spawnSync(process.execPath, [tsc, "--noCheck"], {
+const { status } = spawnSync(process.execPath, [tsc, "--noCheck", "--emitDeclarationOnly"], {
   cwd: root,
   stdio: ["ignore", 2, 2],
 });

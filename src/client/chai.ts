@@ -1,5 +1,6 @@
 import { AssertionError, use } from "chai";
 import type { Hash } from "viem";
+import { once } from "../protocol/memoize.ts";
 import { isRecord } from "../protocol/record.ts";
 import { collectSends } from "./connection/router.ts";
 import type { Settled, Verdict } from "./matchers/subject.ts";
@@ -17,8 +18,8 @@ declare global {
 type Matcher = (subject: Settled, ...args: unknown[]) => Promise<Verdict>;
 
 // Loaded on first use, so that registering the matchers costs next to nothing.
-const failures = () => import("./matchers/failures.ts");
-const changes = () => import("./matchers/changes.ts");
+const failures = once(() => import("./matchers/failures.ts"));
+const changes = once(() => import("./matchers/changes.ts"));
 
 const failsWith =
   (name: string): Matcher =>

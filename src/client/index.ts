@@ -1,3 +1,4 @@
+import { once } from "../protocol/memoize.ts";
 import { GENESIS_TOKENS } from "../protocol/addresses.ts";
 import type { NodeInfo } from "./connection/node-info.ts";
 import { routeRequest } from "./connection/router.ts";
@@ -14,6 +15,25 @@ export type * from "./types/matchers.ts";
 export type * from "./types/reports.ts";
 export type * from "./types/tempo.ts";
 export type * from "./types/values.ts";
+
+const restoring = once(() => import("./keychain/restore-key.ts"));
+const acting = once(() => import("./keychain/as.ts"));
+const rotating = once(() => import("./keychain/rotate.ts"));
+const histories = once(() => import("./keychain/history.ts"));
+const checking = once(() => import("./keychain/check.ts"));
+const auditing = once(() => import("./keychain/audit/index.ts"));
+const suggesting = once(() => import("./keychain/suggest.ts"));
+const chains = once(() => import("./connection/chain.ts"));
+
+const node = once(() => import("./connection/node-info.ts"));
+const tokens = once(() => import("./tempo/tokens.ts"));
+const accounts = once(() => import("./tempo/accounts.ts"));
+const cheats = once(() => import("./tempo/cheats.ts"));
+const authorizing = once(() => import("./keychain/authorize.ts"));
+const keys = once(() => import("./keychain/access-key.ts"));
+const managing = once(() => import("./keychain/manage.ts"));
+const reading = once(() => import("./keychain/read.ts"));
+const warps = once(() => import("./keychain/warp.ts"));
 
 export interface TempoClient {
   tempo: Tempo;
@@ -36,7 +56,7 @@ export interface TempoClient {
  */
 export function createTempoClient(options: TempoClientOptions): TempoClient {
   const session: Session = new Session(options, async (...args) =>
-    (await import("./keychain/restore-key.ts")).restoreKey(session, ...args),
+    (await restoring()).restoreKey(session, ...args),
   );
 
   /** A function of a module that is imported on the first call, bound to the session. */
@@ -50,10 +70,6 @@ export function createTempoClient(options: TempoClientOptions): TempoClient {
     async (...args: Args): Promise<Result> =>
       (await load())[name](session, ...args);
 
-  const node = () => import("./connection/node-info.ts");
-  const tokens = () => import("./tempo/tokens.ts");
-  const accounts = () => import("./tempo/accounts.ts");
-  const cheats = () => import("./tempo/cheats.ts");
   const tempo: Tempo = {
     get hardfork() {
       return session.hardfork;
@@ -71,11 +87,6 @@ export function createTempoClient(options: TempoClientOptions): TempoClient {
     getClient: lazy(accounts, "getClient"),
   };
 
-  const authorizing = () => import("./keychain/authorize.ts");
-  const keys = () => import("./keychain/access-key.ts");
-  const managing = () => import("./keychain/manage.ts");
-  const reading = () => import("./keychain/read.ts");
-  const warps = () => import("./keychain/warp.ts");
   const keychain: Keychain = {
     authorize: lazy(authorizing, "authorize"),
     register: lazy(managing, "register"),
@@ -83,21 +94,21 @@ export function createTempoClient(options: TempoClientOptions): TempoClient {
     impersonate: lazy(keys, "impersonate"),
     stopImpersonating: lazy(keys, "stopImpersonating"),
     as: async <Result>(key: KeyInput, fn: () => Result): Promise<Awaited<Result>> =>
-      await (await import("./keychain/as.ts")).runAs(session, key, fn),
+      await (await acting()).runAs(session, key, fn),
     revoke: lazy(managing, "revoke"),
     updateLimit: lazy(managing, "updateLimit"),
     setScopes: lazy(managing, "setScopes"),
     removeScope: lazy(managing, "removeScope"),
-    rotate: lazy(() => import("./keychain/rotate.ts"), "rotate") as Keychain["rotate"],
+    rotate: lazy(rotating, "rotate") as Keychain["rotate"],
     get: lazy(reading, "getKey"),
     list: lazy(reading, "listKeys"),
-    history: lazy(() => import("./keychain/history.ts"), "history"),
+    history: lazy(histories, "history"),
     remaining: lazy(reading, "remaining"),
     warpPastPeriod: lazy(warps, "warpPastPeriod"),
     warpPastExpiry: lazy(warps, "warpPastExpiry"),
-    check: lazy(() => import("./keychain/check.ts"), "check"),
-    audit: lazy(() => import("./keychain/audit/index.ts"), "audit"),
-    suggest: lazy(() => import("./keychain/suggest.ts"), "suggest"),
+    check: lazy(checking, "check"),
+    audit: lazy(auditing, "audit"),
+    suggest: lazy(suggesting, "suggest"),
   };
   origins.set(keychain, session);
 
@@ -105,7 +116,7 @@ export function createTempoClient(options: TempoClientOptions): TempoClient {
     tempo,
     keychain,
     request: (request) => routeRequest(session, request),
-    getChain: lazy(() => import("./connection/chain.ts"), "chainOf"),
+    getChain: lazy(chains, "chainOf"),
     probe: lazy(node, "probeNode"),
   };
 }

@@ -46,3 +46,9 @@ export function remembered<Key, Value extends {}>(
   if (value === undefined) cache.set(key, (value = make()));
   return value;
 }
+
+/** Loads on first use. Under Hardhat's loader even a repeated `import()` takes about a millisecond. */
+export function once<Value>(load: () => Promise<Value>): () => Promise<Value> {
+  let loading: Promise<Value> | undefined;
+  return () => (loading ??= load());
+}

@@ -9,12 +9,15 @@ import {
   type Client,
   type Transport,
 } from "viem";
+import { once } from "../../protocol/memoize.ts";
 import type { TempoChain, TempoWalletClient } from "../types/tempo.ts";
 import { chainOf, isAccessKey, keyDefaults } from "./chain.ts";
 import { nodeInfo } from "./node-info.ts";
 import { waitForReceipt } from "./receipts.ts";
 import { requestDirectly, routeRequest } from "./router.ts";
 import { oncePerSession, type RpcRequest, type Session } from "./session.ts";
+
+const loadViemTempo = once(() => import("viem/tempo"));
 
 /** `routed` is for the user's own requests; `direct` ones get past `keychain.as` and `suggest`. */
 type Way = "routed" | "direct";
@@ -84,7 +87,7 @@ export async function walletClientFor<account extends Account>(
   session: Session,
   account: account,
 ): Promise<TempoWalletClient<account>> {
-  const { tempoActions } = await import("viem/tempo");
+  const { tempoActions } = await loadViemTempo();
   const client = (await signingClientFor(session, account))
     .extend(publicActions)
     .extend(tempoActions());

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Hash } from "viem";
 import type { Account } from "viem/tempo";
+import { once } from "../../protocol/memoize.ts";
 import { isHex, lowerCase, wordToHex } from "../../protocol/bytes.ts";
 import { placeholderSignature } from "../../protocol/impersonation.ts";
 import { isRecord } from "../../protocol/record.ts";
@@ -12,6 +13,8 @@ import {
   type RpcRequest,
   type Session,
 } from "./session.ts";
+
+const loadNodeInfo = once(() => import("./node-info.ts"));
 
 /** The routes opened on the way to the running code, outermost first. */
 const enclosingRoutes = new AsyncLocalStorage<{ session: Session; route: Route }[]>();
@@ -53,7 +56,7 @@ async function withSponsor(session: Session, request: RpcRequest): Promise<RpcRe
   if (!isRecord(transaction) || transaction.feePayerSignature) return request;
   const sponsor = transaction.feePayer;
   if (!isRecord(sponsor) || sponsor.type !== "local" || !isHex(sponsor.address, 20)) return request;
-  const { nodeAccounts, probeNode } = await import("./node-info.ts");
+  const { nodeAccounts, probeNode } = await loadNodeInfo();
   if ((await probeNode(session))?.kind !== "local") return request;
   const address = lowerCase(sponsor.address);
   if ((await nodeAccounts(session)).includes(address)) return request;

@@ -11,6 +11,7 @@ import {
   type Hex,
 } from "viem";
 import { simulateContract } from "viem/actions";
+import { once } from "../../protocol/memoize.ts";
 import { accountKeychainAbi } from "../../protocol/abis/account-keychain.ts";
 import { addressRegistryAbi } from "../../protocol/abis/address-registry.ts";
 import { feeAmmAbi } from "../../protocol/abis/fee-manager.ts";
@@ -36,6 +37,8 @@ import { hasCode, resolveToken } from "../values/token.ts";
 import { clientAccount } from "./accounts.ts";
 import { LOCAL_POOL } from "./cheats.ts";
 
+const loadAccessKey = once(() => import("../keychain/access-key.ts"));
+
 /** With the errors that reach a token's caller from other precompiles: a broken limit, for one. */
 const TOKEN_ABI: Abi = [
   ...tip20Abi,
@@ -59,7 +62,7 @@ export async function getToken(
     return tokenContract(session, address, await clientAccount(session, account));
   }
   if (account !== undefined) throw new InputError("key", "give either key or account, not both.");
-  const { signingKey } = await import("../keychain/access-key.ts");
+  const { signingKey } = await loadAccessKey();
   return tokenContract(session, address, (await signingKey(session, options.key)).account);
 }
 

@@ -1,7 +1,12 @@
 import type { HardhatRuntimeEnvironmentHooks } from "hardhat/types/hooks";
 
+import { once } from "../../protocol/memoize.ts";
 import { noteServers } from "../network/served.ts";
 import { keepIgnitionJournal, outlastsProcess } from "../overrides/ignition-deploy.ts";
+
+const loadViem = once(() => import("../network/viem.ts"));
+const loadEthers = once(() => import("../network/ethers.ts"));
+const loadIgnition = once(() => import("../network/ignition.ts"));
 
 export default async (): Promise<Partial<HardhatRuntimeEnvironmentHooks>> => ({
   async created(context, hre) {
@@ -15,10 +20,10 @@ export default async (): Promise<Partial<HardhatRuntimeEnvironmentHooks>> => ({
     context.hooks.registerHandlers("network", {
       async newConnection(nextContext, next) {
         const connection = await next(nextContext);
-        (await import("../network/viem.ts")).adaptViem(connection);
-        if ("ethers" in connection) (await import("../network/ethers.ts")).adaptEthers(connection);
+        (await loadViem()).adaptViem(connection);
+        if ("ethers" in connection) (await loadEthers()).adaptEthers(connection);
         if ("ignition" in connection && outlastsProcess(connection.networkConfig)) {
-          await (await import("../network/ignition.ts")).adaptIgnition(nextContext, connection);
+          await (await loadIgnition()).adaptIgnition(nextContext, connection);
         }
         return connection;
       },

@@ -2,7 +2,10 @@ import type { HardhatViemHelpers } from "@nomicfoundation/hardhat-viem/types";
 import type { HookContext } from "hardhat/types/hooks";
 import type { NetworkConnection } from "hardhat/types/network";
 
+import { once } from "../../protocol/memoize.ts";
 import { connectStandIn } from "./stand-in.ts";
+
+const loadHardhatViem = once(() => import("@nomicfoundation/hardhat-viem"));
 
 type Helpers = HardhatViemHelpers<string>;
 
@@ -28,6 +31,6 @@ async function loadViem(
   context: HookContext,
   connection: NetworkConnection<string>,
 ): Promise<Helpers> {
-  const { default: plugin } = await import("@nomicfoundation/hardhat-viem");
+  const { default: plugin } = await loadHardhatViem();
   return (await connectStandIn(plugin, context, connection)).viem;
 }

@@ -1,14 +1,10 @@
+import { once } from "../../protocol/memoize.ts";
 import { Execution } from "./execution.ts";
 import type { Interpreter } from "./frame.ts";
 import type { EvmEnvironment, EvmOptions, InterpreterName, Message, Result } from "./types.ts";
 
 export { finishTransaction } from "./accounts.ts";
 export type * from "./types.ts";
-
-function once<T>(load: () => Promise<T>): () => Promise<T> {
-  let loading: Promise<T> | undefined;
-  return () => (loading ??= load());
-}
 
 // Neither is loaded until bytecode runs on it.
 const INTERPRETERS: Record<InterpreterName, () => Promise<Interpreter>> = {

@@ -1,19 +1,20 @@
 // What the node says about itself.
-import { createRequire } from "node:module";
 import { crc32 } from "node:zlib";
 import { hexToBytes, toQuantity, wordToHex } from "../../protocol/bytes.ts";
 import { HARDFORKS } from "../../protocol/hardforks.ts";
 import { keccakHex } from "../../protocol/keccak.ts";
-import { isRecord } from "../../protocol/record.ts";
 import { boolean, bytes } from "../chain/input.ts";
+import { readPackageJson } from "../chain/package-files.ts";
 import type { Methods } from "./method.ts";
 
 /** Older than any that we run, and so active from genesis on every chain. */
 const EARLY_FORKS = ["T0", "T1", "T1A", "T1B", "T1C"];
 
+let version: string | undefined;
+
 function clientVersion(): string {
-  const manifest: unknown = createRequire(import.meta.url)("../../../package.json");
-  return `hardhat-tempo/${isRecord(manifest) ? String(manifest.version) : "unknown"}`;
+  version ??= readPackageJson<{ version: string }>("package.json").version;
+  return `hardhat-tempo/${version}`;
 }
 
 export const identityMethods: Methods = {

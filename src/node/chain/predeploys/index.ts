@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-
 import {
   type Address,
   concatHex,
@@ -12,6 +10,7 @@ import {
 import { keccakHex, keccakText } from "../../../protocol/keccak.ts";
 import { remembered } from "../../../protocol/memoize.ts";
 import { type Account, EMPTY_ACCOUNT, type StateReader, withCode } from "../../state/reader.ts";
+import { readPackageJson } from "../package-files.ts";
 import { CREATEX, createXCode } from "./createx.ts";
 import { HISTORY_CONTRACT, historyCode } from "./history.ts";
 
@@ -22,8 +21,7 @@ const PERMIT2: Address = "0x000000000022d473030f116ddee9f6b43ac78ba3";
 
 /** Written by scripts/extract-predeploys.mjs. */
 function publishedCode(name: "multicall3" | "create2Deployer" | "permit2"): Uint8Array {
-  const file = new URL("../../../../generated/predeploys.json", import.meta.url);
-  const published: Record<typeof name, Hex> = JSON.parse(readFileSync(file, "utf8"));
+  const published = readPackageJson<Record<typeof name, Hex>>("generated/predeploys.json");
   return hexToBytes(published[name]);
 }
 

@@ -1,7 +1,11 @@
+import { once } from "../../../protocol/memoize.ts";
 import { type Address, wordToAddress } from "../../../protocol/bytes.ts";
 import { FrameHalt } from "../halts.ts";
 import type { FrameInfo, Result } from "../types.ts";
 import { ecrecover, identity, p256Verify, type PricedFunction, sha256 } from "./common.ts";
+
+const loadPointEvaluation = once(() => import("./point-evaluation.ts"));
+const loadStock = once(() => import("./stock.ts"));
 
 export interface EthereumPrecompile {
   readonly name: string;
@@ -11,7 +15,7 @@ export interface EthereumPrecompile {
 
 const pointEvaluation: PricedFunction = {
   price: () => 50_000,
-  run: async (input) => (await import("./point-evaluation.ts")).evaluatePoint(input),
+  run: async (input) => (await loadPointEvaluation()).evaluatePoint(input),
 };
 
 const OSAKA: readonly (readonly [bigint, string, PricedFunction?])[] = [
@@ -48,7 +52,7 @@ export async function runEthereumPrecompile(
   { own }: EthereumPrecompile,
   frame: FrameInfo,
 ): Promise<Result> {
-  if (own === undefined) return (await import("./stock.ts")).runStockPrecompile(frame);
+  if (own === undefined) return (await loadStock()).runStockPrecompile(frame);
   const gasLeft = frame.gas - own.price(frame.input.length);
   if (gasLeft < 0) throw new FrameHalt("outOfGas");
   return { status: "success", output: await own.run(frame.input), gasLeft, refund: 0 };
