@@ -125,9 +125,13 @@ describe("bytecode", () => {
   });
 
   it("names the setting for code that is too large to compile", async () => {
-    const { rpc, call } = await start();
-    await rpc("hardhat_setCode", CONTRACT, `0x${"00".repeat(5_000_000)}`);
-    await refused(call(), TOO_MUCH, /interpreter: "reference"/);
+    async function callHugeCode(interpreter) {
+      const { rpc, call } = await start("STOP", { interpreter });
+      await rpc("hardhat_setCode", CONTRACT, `0x${"00".repeat(5_000_000)}`);
+      return call();
+    }
+    await refused(callHugeCode("compiled"), TOO_MUCH, /interpreter: "reference"/);
+    assert.equal(await callHugeCode("reference"), "0x");
   });
 
   it("does not read a token's currency for ever after a cheat has garbled its length", async () => {
