@@ -1,15 +1,15 @@
 // The verdict of Tempo's transaction pool. `env` is the next block, since our last one may be old;
 // only the margins count from the last block, as they do on the node.
-import { formatDuration, formatTime, shortHex } from "../../protocol/format.ts";
-import { EXPIRY_MARGIN } from "../../protocol/pool.ts";
+import { formatDuration, formatTime } from "../../protocol/format.ts";
 import type { StateReader } from "../state/reader.ts";
 import { finish, type Outcome, prepare, type Prepared } from "./execute.ts";
 import { checkFeeLiquidity } from "./fees.ts";
+import { checkDeadlineMargin, checkKeyMargin } from "./margins.ts";
 import { nonceOf, wrongNonce } from "./nonces.ts";
 import { checkPoolLimits } from "./pool-limits.ts";
 import { refusal, Rejection } from "./rejection.ts";
 import { type ChainEnvironment, type ExecuteOptions, type Run, startRun, viewOf } from "./run.ts";
-import { clockDrift, missedDeadline } from "./time-window.ts";
+import { clockDrift } from "./time-window.ts";
 import { EXPIRING_NONCE_KEY, type SignedTransaction } from "./types.ts";
 
 const MAX_START_DELAY = 120n;
@@ -66,14 +66,7 @@ function checkBeforeRun(
   checkPoolLimits(tx, options.unlimitedCodeSize ?? false);
 
   const now = block.timestamp;
-  const earliest = options.tipTimestamp + EXPIRY_MARGIN;
-  if (tx.validBefore !== undefined && tx.validBefore <= earliest) {
-    throw refusal(
-      "InvalidValidBefore",
-      `'valid_before' ${tx.validBefore} is too close to current time (min allowed: ${earliest})`,
-      `It must outlast the last block by more than ${EXPIRY_MARGIN} s. ${missedDeadline(tx.validBefore, now)}`,
-    );
-  }
+  checkDeadlineMargin(tx, options.tipTimestamp, now);
   if (tx.validAfter !== undefined && tx.validAfter > now + MAX_START_DELAY) {
     throw refusal(
       "InvalidValidAfter",
@@ -89,18 +82,7 @@ function checkAfterRun(
   prepared: Prepared,
   options: AdmissionOptions,
 ): void {
-  const grant = tx.keyAuthorization;
-  const [keyId, expiry] =
-    grant?.expiry === undefined ? [tx.keyId, prepared.keyExpiry] : [grant.keyId, grant.expiry];
-  const earliest = options.tipTimestamp + EXPIRY_MARGIN;
-  if (keyId !== undefined && expiry !== undefined && expiry <= earliest) {
-    throw refusal(
-      "AccessKeyExpired",
-      `Access key expired: expiry ${expiry} <= min allowed ${earliest}`,
-      `Key ${shortHex(keyId)} ends at ${formatTime(expiry)}, and the pool takes a key only while it outlasts the last block by more than ${EXPIRY_MARGIN} s.`,
-    );
-  }
-
+  checkKeyMargin(tx, options.tipTimestamp, prepared.keyExpiry);
   checkFeeLiquidity(viewOf(state, env), prepared.fee);
   if (tx.nonceKey >> 248n === SUBBLOCK_KEY_PREFIX) {
     throw refusal(

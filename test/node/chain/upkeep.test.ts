@@ -75,4 +75,63 @@ describe("a waiting transaction", () => {
     await assert.rejects(scheduled({ feeToken: BETA_USD }, pause), /is paused/);
     await assertMined(scheduled({}, pause));
   });
+
+  it("is dropped when its fee token refuses everybody for a while", async () => {
+    const usePolicy = (id) => call(BETA_USD, "changeTransferPolicyId(uint64)", id);
+    const block = async (chain) => {
+      await chain.run(admin, usePolicy(0n));
+      await chain.run(admin, usePolicy(1n));
+    };
+    await assert.rejects(scheduled({ feeToken: BETA_USD }, block), /policy/i);
+    await assertMined(scheduled({}, block));
+  });
+});
+
+describe("a transaction that waits until near its end", () => {
+  const newKey = makeKey("secp256k1", "short-lived");
+
+  /** The receipt of a transaction that starts at `start`, once that second is mined. */
+  async function startingAt(fieldsFor) {
+    const chain = rawChain();
+    const start = (await chain.freeze()) + 60;
+    const fields = await fieldsFor(start, chain);
+    const raw = await chain.sign({ nonceKey: 1n, validAfter: start, ...fields });
+    const hash = await chain.rpc("eth_sendRawTransaction", raw);
+    await chain.rpc("evm_mine", Hex.fromNumber(start));
+    return chain.rpc("eth_getTransactionReceipt", hash);
+  }
+
+  it("needs a window of three seconds", async () => {
+    const lasting = (seconds) => startingAt((start) => ({ validBefore: start + seconds }));
+    await assert.rejects(lasting(2), /too close to current time.*\n.*while it waits/);
+    await assertMined(lasting(3));
+  });
+
+  it("needs a key that outlasts its start by three seconds", async () => {
+    for (const inline of [true, false]) {
+      const lasting = (seconds) =>
+        startingAt(async (start, chain) => {
+          const keyAuthorization = signGrant(alice, newKey, { expiry: start + seconds });
+          if (inline) return { key: newKey, keyAuthorization };
+          await chain.send({ keyAuthorization });
+          return { key: newKey };
+        });
+      await assert.rejects(lasting(2), /Access key expired/);
+      await assertMined(lasting(3));
+    }
+  });
+
+  it("is dropped if its nonce is still not due three seconds before its deadline", async () => {
+    async function gapFilledAt(secondsLeft) {
+      const chain = rawChain();
+      const validBefore = (await chain.freeze()) + 60;
+      const raw = await chain.sign({ nonce: 1n, validBefore });
+      const hash = await chain.rpc("eth_sendRawTransaction", raw);
+      await chain.rpc("evm_setNextBlockTimestamp", Hex.fromNumber(validBefore - secondsLeft));
+      await chain.send({ nonce: 0n });
+      return chain.rpc("eth_getTransactionReceipt", hash);
+    }
+    await assert.rejects(gapFilledAt(3), /too close to current time/);
+    await assertMined(gapFilledAt(4));
+  });
 });

@@ -1,5 +1,6 @@
 import type { Hex } from "../../../protocol/bytes.ts";
 import type { Log } from "../../../protocol/log.ts";
+import { EXPIRY_MARGIN } from "../../../protocol/pool.ts";
 import type { Outcome } from "../../transaction/execute.ts";
 import type { SignedTransaction } from "../../transaction/types.ts";
 import { nextBaseFee } from "../blocks/base-fee.ts";
@@ -139,11 +140,12 @@ function lastQuietBlock(
   return parent.number + Number((deadline * 1000n - 1n - parent.timestampMillis) / step);
 }
 
-/** The first second after `now` at which a waiting transaction's window opens or closes. */
+/** The first second after `now` at which a waiting transaction's window opens, nears its end or closes. */
 function nextDeadline(chain: Chain, now: bigint): bigint | undefined {
   let earliest: bigint | undefined;
   for (const { transaction } of chain.pool.entries) {
-    for (const time of [transaction.validAfter, transaction.validBefore]) {
+    const { validAfter, validBefore } = transaction;
+    for (const time of [validAfter, validBefore && validBefore - EXPIRY_MARGIN, validBefore]) {
       if (time !== undefined && time > now && (earliest === undefined || time < earliest))
         earliest = time;
     }

@@ -1,5 +1,7 @@
 // Which waiting transactions a block takes, and in which order.
+import { keyOf } from "../../precompiles/account-keychain/layout.ts";
 import { LimitExceeded } from "../../state/limit-exceeded.ts";
+import { checkDeadlineMargin, checkKeyMargin } from "../../transaction/margins.ts";
 import { Rejection } from "../../transaction/rejection.ts";
 import { effectiveGasPrice } from "../../transaction/run.ts";
 import { EXPIRING_NONCE_KEY, type SignedTransaction } from "../../transaction/types.ts";
@@ -8,7 +10,7 @@ import type { Chain } from "../chain.ts";
 import { requireFitsEmptyBlock } from "../blocks/lanes.ts";
 import type { Eviction, PoolEntry } from "./pool.ts";
 import { timestampOf } from "../blocks/records.ts";
-import { nonceAt } from "../run.ts";
+import { contextAt, nonceAt } from "../run.ts";
 
 interface Candidate {
   readonly entry: PoolEntry;
@@ -35,7 +37,9 @@ export async function fillFromPool(
     const { transaction } = best.entry;
     try {
       requireFitsEmptyBlock(transaction, builder.header, chain.settings);
-      if (!mustWait(chain, builder, transaction)) await include(transaction);
+      const waits = mustWait(chain, builder, transaction);
+      requireStillKept(chain, builder, transaction, waits);
+      if (!waits) await include(transaction);
     } catch (error) {
       evictions.push({ hash: transaction.hash, rejection: rejectionFor(error) });
     }
@@ -71,6 +75,23 @@ function mustWait(chain: Chain, builder: BlockBuilder, transaction: SignedTransa
   // With automining, no block may ever come to lower the fee.
   if (maxFeePerGas < builder.header.baseFee && !chain.automine) return true;
   return !builder.fits(transaction);
+}
+
+/** Tempo applies its margins after each block, and it has one in the second before a start time. */
+function requireStillKept(
+  chain: Chain,
+  builder: BlockBuilder,
+  transaction: SignedTransaction,
+  waits: boolean,
+): void {
+  const { sender, keyId, validAfter } = transaction;
+  const now = timestampOf(builder.header);
+  const tip = waits ? now : validAfter && validAfter - 1n;
+  if (tip === undefined) return;
+  checkDeadlineMargin(transaction, tip, now);
+  const key = keyId && keyOf(contextAt(chain, builder), sender, keyId).read();
+  // A key that is not on chain reads as 0.
+  checkKeyMargin(transaction, tip, key?.expiry || undefined);
 }
 
 function laneHeads(chain: Chain, entries: readonly PoolEntry[], baseFee: bigint): Candidate[] {

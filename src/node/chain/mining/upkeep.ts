@@ -13,7 +13,13 @@ import type { Eviction } from "./pool.ts";
 import type { View } from "../blocks/records.ts";
 import { admitToPool, contextAt } from "../run.ts";
 
-const PAUSE_CHANGED = keccakText("PauseStateUpdate(address,bool)");
+/** Events that can spoil a transaction without naming its sender or its payer. */
+const GENERAL_CHANGES = [
+  "PauseStateUpdate(address,bool)",
+  "TransferPolicyUpdate(address,uint64)",
+  "QuoteTokenUpdate(address,address)",
+  "ValidatorTokenSet(address,address)",
+].map((signature) => keccakText(signature));
 const PREFERENCE_SET = keccakText("UserTokenSet(address,address)");
 const LIMIT_SET = keccakText("SpendingLimitUpdated(address,address,address,uint256)");
 
@@ -25,7 +31,7 @@ export function spoiltBy(chain: Chain, view: View, logs: readonly Log[]): Evicti
   const topics = new Set(logs.flatMap((log) => log.topics));
   return chain.pool.entries.flatMap(({ transaction }) => {
     const { hash, sender, feePayer = sender } = transaction;
-    const concerns = [PAUSE_CHANGED, padAddress(sender), padAddress(feePayer)];
+    const concerns = [...GENERAL_CHANGES, padAddress(sender), padAddress(feePayer)];
     if (!concerns.some((topic) => topics.has(topic))) return [];
     const rejection =
       readmit(chain, view, transaction) ?? changedFeeTerms(chain, view, transaction, logs);
