@@ -164,9 +164,9 @@ describe("answers", () => {
 
   it("bounds the gas and the logs of a simulation over all its blocks", async () => {
     const blockStateCalls = times(256, { calls: times(8, { to: CONTRACT }) });
-    for (const program of ["INVALID", repeat(110_000, "0 0 LOG0")]) {
-      const { rpc } = await start(program);
-      await refused(rpc("eth_simulateV1", { blockStateCalls }), TOO_MUCH, /^One simulation/);
-    }
+    const burning = await start("INVALID");
+    await refused(burning.rpc("eth_simulateV1", { blockStateCalls }), -38013, /ones left 0\./);
+    const logging = await start(repeat(110_000, "0 0 LOG0"), LIFTED);
+    await refused(logging.rpc("eth_simulateV1", { blockStateCalls }), TOO_MUCH, /200,000 logs/);
   });
 });

@@ -1,4 +1,4 @@
-/** Gas that one `eth_call` or trace may use: the default of Tempo's node. */
+/** Gas that one `eth_call`, trace or simulation may use: the default of Tempo's node. */
 export const CALL_GAS_LIMIT = 50_000_000;
 
 /** Stands in for a gas limit that the user has lifted, so that an endless loop still ends. */
@@ -34,10 +34,7 @@ export const MAX_PARAMETER_ITEMS = 100_000;
 /** Blocks in one `eth_simulateV1`. */
 export const MAX_SIMULATED_BLOCKS = 256;
 
-/** Gas that the calls of one `eth_simulateV1` may use together: one full Tempo block. */
-export const MAX_SIMULATED_GAS = 500_000_000;
-
-/** Logs that they may emit together. */
+/** Logs that its calls may emit together, which only a lifted gas limit can reach. */
 export const MAX_SIMULATED_LOGS = 200_000;
 
 /** How long `eth_sendRawTransactionSync` waits for a transaction that cannot be mined at once. */

@@ -67,8 +67,24 @@ export async function queryLogs(chain: Chain, query: LogQuery): Promise<unknown[
   }
   const from = numberOf(chain, query.from);
   const to = numberOf(chain, query.to);
+  checkRange(chain, from, to);
   const earlier = await remoteLogs(chain, query, from, Math.min(to, chain.blocks.first.number));
   return earlier.concat(localLogs(chain, query, from, to));
+}
+
+/** A watcher may still ask for blocks that a snapshot's revert has taken away, so those pass. */
+function checkRange({ blocks }: Chain, from: number, to: number): void {
+  const head = blocks.head.number;
+  if (to > blocks.highestNumber) {
+    throw invalidParams(
+      `block range extends beyond current head block: requested ${to}, head ${head}\nEnd the range at a block that has been mined, or at "latest".`,
+    );
+  }
+  if (to < from && from <= head) {
+    throw invalidParams(
+      `invalid block range params\nThe range starts at block ${from} and ends at block ${to}. A fromBlock that is left out means "latest".`,
+    );
+  }
 }
 
 /** As on the node, the limit never cuts a single block. */

@@ -204,6 +204,29 @@ describe("logs", () => {
     assert.deepEqual(await poll(), [2n]);
   });
 
+  it("are refused for a range that is reversed or ends past the head", async () => {
+    const { rpc, send } = startChain();
+    for (const amount of [1n, 2n]) await send(transferCall(BOB, amount));
+    const refused = (filter, message) =>
+      assert.rejects(rpc("eth_getLogs", filter), { code: -32602, message });
+    await refused(
+      { fromBlock: "0x0", toBlock: "0x3" },
+      /^block range extends beyond current head block: requested 3, head 2\n/,
+    );
+    await refused({ fromBlock: "0x2", toBlock: "0x1" }, /^invalid block range params\n/);
+    await refused({ toBlock: "0x1" }, /^invalid block range params\n.*left out means "latest"/);
+    assert.deepEqual(await rpc("eth_getLogs", { fromBlock: "0x3" }), []);
+  });
+
+  it("may be asked for up to a block that a revert took away", async () => {
+    const { rpc, send } = startChain();
+    const snapshot = await rpc("evm_snapshot");
+    await send(transferCall(BOB, 1n));
+    await rpc("evm_revert", snapshot);
+    assert.deepEqual(await rpc("eth_getLogs", { fromBlock: "0x0", toBlock: "0x1" }), []);
+    await assert.rejects(rpc("eth_getLogs", { toBlock: "0x2" }), /beyond current head/);
+  });
+
   it("are limited to 20,000 over a range, which the error narrows", async () => {
     const { rpc, send, deploy } = startChain();
     const to = await deploy("12000 next: 0 0 LOG0 1 SWAP1 SUB DUP1 @next JUMPI");

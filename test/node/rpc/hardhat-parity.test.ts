@@ -146,7 +146,7 @@ const ROWS = [
   ["eth_getLogs", [{ fromBlock: "0x0", topics: [pad("0x7"), pad("0x5")] }], each(log)],
   ["eth_getLogs", [{ fromBlock: "0x0", topics: [null, [pad("0x5"), pad("0x6")]] }], each(log)],
   ["eth_getLogs", [(saved) => ({ address: BOX, blockHash: saved.block.hash })], each(log)],
-  ["eth_getLogs", [{ fromBlock: "0x3", toBlock: "0x1" }]], ["eth_getLogs", [{ blockHash: NO_HASH }], fails("")],
+  ["eth_getLogs", [{ fromBlock: "0xfff" }]], ["eth_getLogs", [{ blockHash: NO_HASH }], fails("")],
   ["eth_getFilterChanges", [(saved) => saved.blocks], length], ["eth_getFilterChanges", [(saved) => saved.blocks]],
   ["eth_getFilterChanges", [(saved) => saved.pending], length], ["eth_getFilterChanges", [(saved) => saved.logs], each(log)],
   ["eth_getFilterChanges", [(saved) => saved.logs]], ["eth_getFilterLogs", [(saved) => saved.blocks], fails()],

@@ -10,6 +10,7 @@ export class Blocks {
   readonly first: BlockRecord;
   readonly #store: BlockStore;
   #head: BlockRecord;
+  #highestRewound = 0;
 
   /** A store that is empty gets `first`; one that is not goes on from its last record. */
   constructor(store: BlockStore, first: BlockRecord) {
@@ -21,6 +22,11 @@ export class Blocks {
 
   get head(): BlockRecord {
     return this.#head;
+  }
+
+  /** The highest number that the head has ever had, so that a client may have seen. */
+  get highestNumber(): number {
+    return Math.max(this.#head.number, this.#highestRewound);
   }
 
   byNumber(number: number): BlockRecord | undefined {
@@ -57,6 +63,7 @@ export class Blocks {
   /** Makes an earlier head the head again. */
   rewind(head: BlockRecord): void {
     if (head === this.#head) return;
+    this.#highestRewound = this.highestNumber;
     this.#store.truncate(head.number);
     this.#head = head;
   }

@@ -2,7 +2,7 @@ import type { Transaction, TransactionRequest } from "../../transaction/types.ts
 import type { Chain } from "../chain.ts";
 import { maxTransactionGas } from "../blocks/lanes.ts";
 import { CALL_GAS_LIMIT } from "../limits.ts";
-import type { View } from "../blocks/records.ts";
+import type { BlockHeader, View } from "../blocks/records.ts";
 import { affordableGas, failureOf, run, simulated } from "../run.ts";
 import { type BlockId, freshViewAt, viewAt } from "../views.ts";
 
@@ -12,13 +12,18 @@ export function viewForCall(chain: Chain, request: TransactionRequest, id: Block
   return (hasWindow ? freshViewAt : viewAt)(chain, id);
 }
 
+/** The node's, unless the user has let a transaction have more. */
+export function callGasLimit({ settings }: Chain, header: BlockHeader): number {
+  return Math.max(CALL_GAS_LIMIT, maxTransactionGas(header, settings));
+}
+
 /** A request as `eth_call` and `debug_traceCall` run it. One that names no price sees no base fee. */
 export function prepareCall(
   chain: Chain,
   { state, header }: View,
   request: TransactionRequest,
 ): { view: View; transaction: Transaction } {
-  const limit = Math.max(CALL_GAS_LIMIT, maxTransactionGas(header, chain.settings));
+  const limit = callGasLimit(chain, header);
   const transaction = simulated(
     chain,
     { state, header },

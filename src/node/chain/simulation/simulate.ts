@@ -10,13 +10,9 @@ import { nextBaseFee } from "../blocks/base-fee.ts";
 import { BlockBuilder } from "../blocks/block-builder.ts";
 import type { Chain } from "../chain.ts";
 import { RpcError } from "../errors.ts";
+import { callGasLimit } from "./call.ts";
 import { unsignedEnvelope } from "./fill.ts";
-import {
-  CALL_GAS_LIMIT,
-  MAX_SIMULATED_BLOCKS,
-  MAX_SIMULATED_GAS,
-  MAX_SIMULATED_LOGS,
-} from "../limits.ts";
+import { MAX_SIMULATED_BLOCKS, MAX_SIMULATED_LOGS } from "../limits.ts";
 import { type BlockOverrides, overrideView, type StateOverrides } from "./overrides.ts";
 import { type BlockHeader, type BlockRecord, timestampOf } from "../blocks/records.ts";
 import { run, simulated } from "../run.ts";
@@ -34,6 +30,7 @@ export interface SimulatedBlock {
 
 /** The codes of `eth_simulateV1`'s specification. */
 const SimulationCode = {
+  intrinsicGas: -38013,
   blockGas: -38015,
   blockNumber: -38020,
   timestamp: -38021,
@@ -45,8 +42,8 @@ const REJECTION_CODES: Readonly<Record<string, number | undefined>> = {
   NonceTooLow: -38010,
   NonceTooHigh: -38011,
   GasPriceLessThanBasefee: -38012,
-  CallGasCostMoreThanGasLimit: -38013,
-  GasFloorMoreThanGasLimit: -38013,
+  CallGasCostMoreThanGasLimit: SimulationCode.intrinsicGas,
+  GasFloorMoreThanGasLimit: SimulationCode.intrinsicGas,
   InsufficientFeeTokenBalance: -38014,
   CreateInitCodeSizeLimit: -38025,
 };
@@ -54,7 +51,10 @@ const REJECTION_CODES: Readonly<Record<string, number | undefined>> = {
 /** The specification's spacing of blocks that name no time. */
 const BLOCK_MILLIS = 12_000n;
 
-/** With `validation`, nonces and fees are checked and charged as in a real block. */
+/**
+ * With `validation`, nonces and fees are checked and charged as in a real block. As on the node, all
+ * the calls share the gas of one `eth_call`.
+ */
 export async function simulateBlocks(
   chain: Chain,
   base: BlockRecord,
@@ -62,7 +62,7 @@ export async function simulateBlocks(
   validation: boolean,
 ): Promise<SimulatedBlock[]> {
   const results: SimulatedBlock[] = [];
-  const total = { gas: 0, logs: 0 };
+  const left = { gas: callGasLimit(chain, base), logs: MAX_SIMULATED_LOGS };
   let parent = base;
   let state = chain.stateAfter(base);
   for (const plan of withGapsFilled(plans, base.number)) {
@@ -75,8 +75,8 @@ export async function simulateBlocks(
     const builder = new BlockBuilder(view.header, new WorldState(view.state), chain.settings);
     const runs = [];
     for (const request of plan.calls) {
-      const done = await runCall(chain, builder, request, validation);
-      countTowards(total, done.outcome);
+      const done = await runCall(chain, builder, request, validation, left.gas);
+      deduct(left, done.outcome);
       runs.push(done);
     }
     parent = builder.seal();
@@ -86,12 +86,12 @@ export async function simulateBlocks(
   return results;
 }
 
-function countTowards(total: { gas: number; logs: number }, { gasUsed, logs }: Outcome): void {
-  total.gas += gasUsed;
-  total.logs += logs.length;
-  if (total.gas <= MAX_SIMULATED_GAS && total.logs <= MAX_SIMULATED_LOGS) return;
+function deduct(left: { gas: number; logs: number }, { gasUsed, logs }: Outcome): void {
+  left.gas -= gasUsed;
+  left.logs -= logs.length;
+  if (left.logs >= 0) return;
   throw new LimitExceeded(
-    `One simulation may use ${formatCount(MAX_SIMULATED_GAS)} gas and emit ${formatCount(MAX_SIMULATED_LOGS)} logs, and this one has reached ${formatCount(total.gas)} and ${formatCount(total.logs)}. Split it.`,
+    `One simulation may emit ${formatCount(MAX_SIMULATED_LOGS)} logs, and this one has reached ${formatCount(MAX_SIMULATED_LOGS - left.logs)}. Split it.`,
   );
 }
 
@@ -100,25 +100,30 @@ async function runCall(
   builder: BlockBuilder,
   request: TransactionRequest,
   validation: boolean,
+  gasLeft: number,
 ): Promise<SimulatedBlock["runs"][number]> {
   // Unlike a call, a request that names a price pays it, with or without validation.
   const isFree = !validation && !(request.gasPrice ?? request.maxPriorityFeePerGas);
-  const cap = isFree ? CALL_GAS_LIMIT : chain.settings.transactionGasCap;
-  const gas = Math.min(request.gas ?? builder.gasLeft, cap);
-  if (gas > builder.gasLeft) {
+  const wanted = request.gas ?? builder.gasLeft;
+  if (wanted > builder.gasLeft) {
     throw new RpcError(
       SimulationCode.blockGas,
       "Block gas limit exceeded by the block's transactions",
     );
   }
+  const gas = Math.min(wanted, gasLeft, isFree ? Infinity : chain.settings.transactionGasCap);
   const filled = simulated(chain, builder, request, gas);
   const checked = validation ? { ...filled, nonce: request.nonce ?? filled.nonce } : filled;
   const transaction = { ...checked, ...unsignedEnvelope(checked) };
   const outcome = await run(chain, builder, checked, { simulate: isFree }).catch(
     (error: unknown) => {
-      throw error instanceof Rejection
-        ? error.inSimulatedBlock(REJECTION_CODES[error.reason])
-        : error;
+      if (!(error instanceof Rejection)) throw error;
+      const code = REJECTION_CODES[error.reason];
+      if (code !== SimulationCode.intrinsicGas || gas < gasLeft) throw error.inSimulatedBlock(code);
+      throw new RpcError(
+        code,
+        `intrinsic gas too low\nThe calls of one simulation share the gas of one eth_call, and the earlier ones left ${formatCount(gasLeft)}. Split it.`,
+      );
     },
   );
   builder.add(transaction, outcome);
