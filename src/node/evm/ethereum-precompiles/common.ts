@@ -1,8 +1,14 @@
 // The precompiles that ordinary contracts use, on the node's own fast primitives.
 
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 
-import { bytesToBigInt, NO_BYTES, wordCount, wordToBytes } from "../../../protocol/bytes.ts";
+import {
+  bytesToBigInt,
+  hexToBytes,
+  NO_BYTES,
+  wordCount,
+  wordToBytes,
+} from "../../../protocol/bytes.ts";
 import { GAS } from "../../../protocol/gas.ts";
 import { verifyP256 } from "../../../protocol/signatures/p256.ts";
 import { recoverAddress } from "../../../protocol/signatures/secp256k1.ts";
@@ -16,21 +22,31 @@ export function wordAt(input: Uint8Array, index: number): bigint {
   return bytesToBigInt(input, 32 * index, 32 * (index + 1));
 }
 
+/** As a word. Hex is twice as quick to get as a buffer, for which Node allocates outside its pool. */
+function digestOf(algorithm: "sha256" | "ripemd160", input: Uint8Array): Uint8Array {
+  return hexToBytes(`0x${hash(algorithm, input, "hex").padStart(64, "0")}`);
+}
+
 export const ecrecover: PricedFunction = {
   price: () => GAS.ecrecover,
   run(unpadded) {
     const input = Buffer.concat([unpadded], 128);
     const v = wordAt(input, 1);
     if (v !== 27n && v !== 28n) return NO_BYTES;
-    const hash = input.subarray(0, 32);
-    const signer = recoverAddress(hash, wordAt(input, 2), wordAt(input, 3), Number(v - 27n));
+    const digest = input.subarray(0, 32);
+    const signer = recoverAddress(digest, wordAt(input, 2), wordAt(input, 3), Number(v - 27n));
     return signer === undefined ? NO_BYTES : wordToBytes(BigInt(signer));
   },
 };
 
 export const sha256: PricedFunction = {
   price: (size) => 60 + 12 * wordCount(size),
-  run: (input) => createHash("sha256").update(input).digest(),
+  run: (input) => digestOf("sha256", input),
+};
+
+export const ripemd160: PricedFunction = {
+  price: (size) => 600 + 120 * wordCount(size),
+  run: (input) => digestOf("ripemd160", input),
 };
 
 export const identity: PricedFunction = {

@@ -1,8 +1,16 @@
 import { once } from "../../../protocol/memoize.ts";
 import { type Address, wordToAddress } from "../../../protocol/bytes.ts";
+import { andThen, type Eventually } from "../eventually.ts";
 import { FrameHalt } from "../halts.ts";
 import type { FrameInfo, Result } from "../types.ts";
-import { ecrecover, identity, p256Verify, type PricedFunction, sha256 } from "./common.ts";
+import {
+  ecrecover,
+  identity,
+  p256Verify,
+  type PricedFunction,
+  ripemd160,
+  sha256,
+} from "./common.ts";
 
 const loadPointEvaluation = once(() => import("./point-evaluation.ts"));
 const loadStock = once(() => import("./stock.ts"));
@@ -21,7 +29,7 @@ const pointEvaluation: PricedFunction = {
 const OSAKA: readonly (readonly [bigint, string, PricedFunction?])[] = [
   [0x01n, "ecrecover", ecrecover],
   [0x02n, "sha256", sha256],
-  [0x03n, "ripemd160"],
+  [0x03n, "ripemd160", ripemd160],
   [0x04n, "identity", identity],
   [0x05n, "modexp"],
   [0x06n, "bn254Add"],
@@ -48,12 +56,17 @@ export function ethereumPrecompileAt(address: Address): EthereumPrecompile | und
 }
 
 /** Throws `FrameHalt` if it fails. */
-export async function runEthereumPrecompile(
+export function runEthereumPrecompile(
   { own }: EthereumPrecompile,
   frame: FrameInfo,
-): Promise<Result> {
-  if (own === undefined) return (await loadStock()).runStockPrecompile(frame);
+): Eventually<Result> {
+  if (own === undefined) return loadStock().then((stock) => stock.runStockPrecompile(frame));
   const gasLeft = frame.gas - own.price(frame.input.length);
   if (gasLeft < 0) throw new FrameHalt("outOfGas");
-  return { status: "success", output: await own.run(frame.input), gasLeft, refund: 0 };
+  return andThen(own.run(frame.input), (output): Result => ({
+    status: "success",
+    output,
+    gasLeft,
+    refund: 0,
+  }));
 }
