@@ -1,4 +1,11 @@
-import { type Address, NO_BYTES, wordCount, wordToAddress } from "../../protocol/bytes.ts";
+import {
+  type Address,
+  type Hex,
+  NO_BYTES,
+  wordCount,
+  wordToAddress,
+  wordToHex,
+} from "../../protocol/bytes.ts";
 import { OutOfGas } from "../storage/failures.ts";
 import type { Eventually } from "./eventually.ts";
 import { FrameHalt } from "./halts.ts";
@@ -87,6 +94,14 @@ export abstract class Frame {
 
   popAddress(): Address {
     return wordToAddress(this.pop());
+  }
+
+  popHex(): Hex {
+    return wordToHex(this.pop());
+  }
+
+  pushAddress(address: Address): void {
+    this.push(BigInt(address));
   }
 
   useGas(gas: number): void {

@@ -4,7 +4,15 @@
 import { byOpcode, DUP1, opcodeAt, SWAP1 } from "../opcodes.ts";
 import { ARITHMETIC } from "./arithmetic.ts";
 import type { Block } from "./block.ts";
-import { exitCode, register, Site, SITE_SIZE } from "./layout.ts";
+import {
+  exitCode,
+  FIXED_WORDS,
+  FIXED_WORDS_SIZE,
+  register,
+  Site,
+  SITE_SIZE,
+  WORD_SIZE,
+} from "./layout.ts";
 import { Routine } from "./routines/signatures.ts";
 import * as i64 from "./wasm/expressions.ts";
 import { add, mul, shr, type Expr } from "./wasm/expressions.ts";
@@ -16,6 +24,7 @@ type Generator = (block: Block) => void;
 const OPERATIONS = byOpcode(ARITHMETIC);
 
 const GENERATORS = byOpcode<Generator>({
+  ...Object.fromEntries(FIXED_WORDS.map((name, index) => [name, fixedWord(index)])),
   JUMPDEST: () => {},
   POP: (block) => block.drop(),
   PUSH0: (block) => block.push([]),
@@ -23,6 +32,9 @@ const GENERATORS = byOpcode<Generator>({
   MSIZE: (block) => block.push([register("memorySize")]),
   CODESIZE: (block) => block.push([register("codeSize")]),
   CALLDATASIZE: (block) => block.push([register("calldataSize")]),
+  RETURNDATASIZE: (block) => block.push([register("returnDataSize")]),
+  CALLDATACOPY: copyFrom(register("calldataBase"), register("calldataSize")),
+  CODECOPY: copyFrom(register("codeBase"), register("codeSize")),
 
   // A word of zeros follows the calldata.
   CALLDATALOAD: (block) => {
@@ -61,6 +73,27 @@ const GENERATORS = byOpcode<Generator>({
     }
   },
 });
+
+function fixedWord(index: number): Generator {
+  const first = i64.sub(register("calldataBase"), BigInt(FIXED_WORDS_SIZE));
+  return (block) => block.push(words.load(block.fn.let(first), index * WORD_SIZE));
+}
+
+/** Past its end the source reads as zeros. */
+function copyFrom(base: Expr, size: Expr): Generator {
+  return (block) => {
+    const { fn } = block;
+    const [to, from, length] = [block.popSize(), block.popSize(), block.popSize()];
+    block.useGas(perWord(length, 3n));
+    const target = block.memory(to, length);
+    const start = fn.let(i64.min(from, size));
+    const present = fn.let(i64.min(length, i64.sub(size, start)));
+    fn.emit(i64.copyBytes(target, add(base, start), present));
+    fn.if(i64.lt(present, length), () => {
+      fn.emit(i64.clearBytes(add(target, present), i64.sub(length, present)));
+    });
+  };
+}
 
 function perWord(length: Expr, price: bigint): Expr {
   return mul(shr(add(length, 31n), 5n), price);

@@ -1,13 +1,26 @@
-import { type Address, MAX_UINT64, wordToAddress } from "../../../protocol/bytes.ts";
+import {
+  type Address,
+  type Hex,
+  wordToAddress,
+  wordToBytes,
+  wordToHex,
+} from "../../../protocol/bytes.ts";
+import { memoize } from "../../../protocol/memoize.ts";
 import type { Eventually } from "../eventually.ts";
 import { type Ending, Frame, type Host, type Instruction, type Interpreter } from "../frame.ts";
 import { STOPPED } from "../frame.ts";
 import { FrameHalt } from "../halts.ts";
-import { copyToMemory } from "../instructions/environment.ts";
 import { HOST_INSTRUCTIONS } from "../instructions/index.ts";
 import { byOpcode, STACK_LIMIT } from "../opcodes.ts";
 import type { FrameInfo, HaltReason } from "../types.ts";
-import { Exit, PROGRAMS_END, Register, WORD_SIZE } from "./layout.ts";
+import {
+  Exit,
+  FIXED_WORDS,
+  FIXED_WORDS_SIZE,
+  PROGRAMS_END,
+  Register,
+  WORD_SIZE,
+} from "./layout.ts";
 import { Machine } from "./machine.ts";
 import type { Program } from "./program.ts";
 import { WordCache } from "./word-cache.ts";
@@ -17,12 +30,12 @@ const HOT_AFTER = 300;
 
 const INSTRUCTIONS = byOpcode<Instruction>({
   ...HOST_INSTRUCTIONS,
-  CALLDATACOPY: (frame) => copyToMemory(frame, frame.info.input),
-  CODECOPY: (frame) => copyToMemory(frame, frame.info.code),
   STOP: () => STOPPED,
   RETURN: (frame) => ({ status: "success", output: frame.popBytes() }),
   REVERT: (frame) => ({ status: "revert", output: frame.popBytes() }),
 });
+
+const FIXED_WORD_INSTRUCTIONS = FIXED_WORDS.map((name) => HOST_INSTRUCTIONS[name]);
 
 const HALTS = new Map<number, HaltReason>([
   [Exit.outOfGas, "outOfGas"],
@@ -36,6 +49,10 @@ const ZERO_WORD = new Uint8Array(WORD_SIZE);
 
 const wideWords = new WordCache((word) => word);
 const addresses = new WordCache(wordToAddress);
+const hexWords = new WordCache((word) => wordToHex(word));
+const limbsOf = memoize((address: Address) =>
+  new Uint8Array(wordToBytes(BigInt(address))).reverse(),
+);
 
 /** Runs bytecode in WebAssembly: interpreted at first, and compiled where it proves hot. */
 export function compiledInterpreter(hotAfter = HOT_AFTER): Interpreter {
@@ -70,14 +87,18 @@ class CompiledFrame extends Frame {
     this.#machine = machine;
     this.#program = machine.load(info.code, info.codeHash);
     this.#generation = machine.generation;
-    this.#calldataBase = base;
-    this.#stackBase = base + (Math.ceil(info.input.length / WORD_SIZE) + 1) * WORD_SIZE;
-    this.#stackTop = this.#stackBase;
+    this.#calldataBase = base + FIXED_WORDS_SIZE;
+    const calldataEnd = this.#calldataBase + info.input.length;
+    this.#stackBase = (Math.ceil(calldataEnd / WORD_SIZE) + 1) * WORD_SIZE;
     this.#memoryBase = this.#stackBase + STACK_LIMIT * WORD_SIZE;
-
     machine.reserve(this.#memoryBase);
-    machine.bytes.set(info.input, base);
-    machine.bytes.set(ZERO_WORD, base + info.input.length);
+
+    // They are pushed, as onto a stack of their own.
+    this.#stackTop = base;
+    for (const instruction of FIXED_WORD_INSTRUCTIONS) void instruction?.(this);
+    this.#stackTop = this.#stackBase;
+    machine.bytes.set(info.input, this.#calldataBase);
+    machine.bytes.set(ZERO_WORD, calldataEnd);
   }
 
   /** The first address that this frame does not use. */
@@ -106,14 +127,25 @@ class CompiledFrame extends Frame {
     return addresses.read(this.#machine.view, (this.#stackTop -= WORD_SIZE));
   }
 
+  override popHex(): Hex {
+    return hexWords.read(this.#machine.view, (this.#stackTop -= WORD_SIZE));
+  }
+
   push(word: bigint): void {
     const { view } = this.#machine;
     const at = this.#stackTop;
-    const isWide = word > MAX_UINT64;
+    this.#stackTop += WORD_SIZE;
     view.setBigUint64(at, word, true);
-    view.setBigUint64(at + 8, isWide ? word >> 64n : 0n, true);
-    view.setBigUint64(at + 16, isWide ? word >> 128n : 0n, true);
-    view.setBigUint64(at + 24, isWide ? word >> 192n : 0n, true);
+    for (let limb = 8; limb < WORD_SIZE; limb += 8) view.setFloat64(at + limb, 0);
+    // Each shift allocates, so it stops at the highest limb, which is mostly the first.
+    if (view.getBigUint64(at, true) === word) return;
+    for (let limb = 8, rest = word >> 64n; rest > 0n; limb += 8, rest >>= 64n) {
+      view.setBigUint64(at + limb, rest, true);
+    }
+  }
+
+  override pushAddress(address: Address): void {
+    this.#machine.bytes.set(limbsOf(address), this.#stackTop);
     this.#stackTop += WORD_SIZE;
   }
 
@@ -167,6 +199,7 @@ class CompiledFrame extends Frame {
     view.setInt32(Register.memoryBase, this.#memoryBase, true);
     view.setInt32(Register.calldataBase, this.#calldataBase, true);
     view.setInt32(Register.calldataSize, this.info.input.length, true);
+    view.setInt32(Register.returnDataSize, this.returnData.length, true);
     view.setInt32(Register.codeBase, this.#program.codeBase, true);
     view.setInt32(Register.codeSize, this.info.code.length, true);
     view.setInt32(Register.sitesBase, this.#program.sitesBase, true);

@@ -1,6 +1,6 @@
 // The one linear memory that all bytecode runs in:
 //
-//   registers | scratch | programs | frame 0: calldata, stack, memory | frame 1 ...
+//   registers | scratch | programs | frame 0: fixed words, calldata, stack, memory | frame 1 ...
 //
 // Only the innermost frame runs, so its memory can grow at the end.
 
@@ -27,7 +27,19 @@ export const Register = {
   sitesBase: 88,
   /** How often an instruction is interpreted before a trace is compiled from it. */
   hotAfter: 96,
+  returnDataSize: 104,
 } as const;
+
+/** What cannot change while a frame runs, and is often read. The words lie just below its calldata. */
+export const FIXED_WORDS = [
+  "ADDRESS",
+  "CALLER",
+  "CALLVALUE",
+  "CHAINID",
+  "TIMESTAMP",
+  "NUMBER",
+] as const;
+export const FIXED_WORDS_SIZE = FIXED_WORDS.length * WORD_SIZE;
 
 export function register(name: keyof typeof Register): Expr {
   return load(64, 0n, Register[name]);

@@ -27,7 +27,8 @@ export class WordCache<T> {
 
     let word = 0n;
     for (let limb = 24; limb >= 0; limb -= 8) {
-      word = (word << 64n) | memory.getBigUint64(at + limb, true);
+      const bits = memory.getBigUint64(at + limb, true);
+      word = word === 0n ? bits : (word << 64n) | bits;
     }
     return (this.#values[entry] = this.#convert(word));
   }

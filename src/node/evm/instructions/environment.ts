@@ -9,14 +9,14 @@ import type { OpcodeName } from "../opcodes.ts";
 const BLOCK_HASH_WINDOW = 256n;
 
 export const ENVIRONMENT_INSTRUCTIONS: Partial<Record<OpcodeName, Instruction>> = {
-  ADDRESS: (frame) => frame.push(BigInt(frame.info.to)),
-  CALLER: (frame) => frame.push(BigInt(frame.info.from)),
+  ADDRESS: (frame) => frame.pushAddress(frame.info.to),
+  CALLER: (frame) => frame.pushAddress(frame.info.from),
   CALLVALUE: (frame) => frame.push(frame.info.value),
-  ORIGIN: (frame) => frame.push(BigInt(frame.env.origin)),
+  ORIGIN: (frame) => frame.pushAddress(frame.env.origin),
   GASPRICE: (frame) => frame.push(frame.env.gasPrice),
   CHAINID: (frame) => frame.push(frame.env.chainId),
 
-  COINBASE: (frame) => frame.push(BigInt(frame.env.block.coinbase)),
+  COINBASE: (frame) => frame.pushAddress(frame.env.block.coinbase),
   TIMESTAMP: (frame) => frame.push(frame.env.block.timestamp),
   NUMBER: (frame) => frame.push(frame.env.block.number),
   PREVRANDAO: (frame) => frame.push(BigInt(frame.env.block.prevRandao)),
@@ -56,7 +56,7 @@ function popAccount(frame: Frame): Account {
 }
 
 /** Pops where to, where from and how much. Past its end a source reads as zeros, or halts. */
-export function copyToMemory(frame: Frame, source: Uint8Array, end?: "bounded"): void {
+function copyToMemory(frame: Frame, source: Uint8Array, end?: "bounded"): void {
   const [to, from, length] = [frame.popNumber(), frame.popNumber(), frame.popNumber()];
   if (end === "bounded" && from + length > source.length)
     throw new FrameHalt("returnDataOutOfBounds");

@@ -1,6 +1,6 @@
 // Instructions that work on the running contract's own storage and logs.
 
-import { bytesToHex, wordToHex } from "../../../protocol/bytes.ts";
+import { bytesToHex } from "../../../protocol/bytes.ts";
 import { GAS } from "../../../protocol/gas.ts";
 import { writeSlot } from "../../storage/write-slot.ts";
 import type { Instruction } from "../frame.ts";
@@ -38,10 +38,11 @@ export const STATE_INSTRUCTIONS: Partial<Record<OpcodeName, Instruction>> = {
 };
 
 function log(topicCount: number): Instruction {
+  const positions = Array.from({ length: topicCount });
   return (frame) => {
     frame.requireWritable();
     const data = frame.memory(frame.popNumber(), frame.popNumber());
-    const topics = Array.from({ length: topicCount }, () => wordToHex(frame.pop()));
+    const topics = positions.map(() => frame.popHex());
     const price = GAS.log + GAS.logTopic * topicCount + GAS.logByte * data.length;
     if (price > frame.gasLeft) throw new FrameHalt("outOfGas");
     frame.gasLeft -= price;
