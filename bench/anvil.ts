@@ -26,8 +26,8 @@ type Step = (node) => Promise<unknown>;
 
 interface Work {
   name: string;
-  /** The least that our speed over anvil's may be. */
-  floor: number;
+  /** The least that our speed over anvil's may be, where there is a target. */
+  floor: number | undefined;
   stepsPerRound: number;
   /** Does the signing and encoding, which is not timed. */
   prepare: (index: number) => Step;
@@ -38,7 +38,7 @@ const deployedBy = (nonce) => ContractAddress.fromCreate({ from: owner.address, 
 const [collector, workloads] = [0n, 1n].map(deployedBy);
 const setup = [
   payer.sign({ data: compile("Collector") }),
-  payer.sign({ data: compile("Workloads") }),
+  payer.sign({ data: compile("Workloads") }, { gas: 25_000_000n }),
   payer.sign(call(PATH_USD, "approve(address,uint256)", collector, 10n ** 15n)),
   ...Object.values(keys).map((key) =>
     payer.sign(transfer(PATH_USD, 1n), { keyAuthorization: grantFor(key, [collector]) }),
@@ -85,6 +85,14 @@ const BYTECODE = [
   bytecode("500 strings built and encoded", "strings", 500n),
   bytecode("5,000 storage updates", "store", 5_000n),
   bytecode("2,000 external calls", "calls", 2_000n),
+  bytecode("5,000 first reads of storage", "coldReads", 5_000n),
+  bytecode("1,000 ERC-20 transfers", "transfers", 1_000n),
+  bytecode("2,000 reads of a TIP-20 balance", "tokenReads", 2_000n),
+  ...[
+    bytecode("Precompile: 3,000 SHA-256 hashes", "digests", 3_000n),
+    bytecode("Precompile: 50 modular inverses", "inverses", 50n),
+    bytecode("Precompile: 5 multiplications on bn254", "multiples", 5n),
+  ].map((work) => ({ ...work, floor: undefined })),
 ];
 
 const WORK: Work[] = [
@@ -145,7 +153,7 @@ async function measure(nodes, { name, floor, stepsPerRound, prepare }: Work): Pr
     ...[theirs, ours, latest].map((millis) => formatMillis(median(millis))),
     formatRatio(ratio),
     formatRatio(theirs[0] / ours[0]),
-    formatTarget(String(floor), ratio >= floor),
+    floor === undefined ? "" : formatTarget(String(floor), ratio >= floor),
   ];
 }
 

@@ -6,6 +6,7 @@ contract Workloads {
     uint256 private constant RAY = 1e27;
 
     Counter private immutable counter = new Counter();
+    Coin private immutable coin = new Coin();
     mapping(uint256 => uint256) private slots;
 
     /// Small words and memory: insertion sort of a reversed list. Run with 250.
@@ -69,6 +70,45 @@ contract Workloads {
         for (uint256 i = 0; i < count; i++) value = counter.next(value);
     }
 
+    /// Storage that the transaction has not touched. Run with 5,000.
+    function coldReads(uint256 count) external view returns (uint256 total) {
+        for (uint256 i = 0; i < count; i++) total += slots[i + 8] + i;
+    }
+
+    /// An ordinary token: a call, two mapping entries and an event each. Run with 1,000.
+    function transfers(uint256 count) external returns (uint256) {
+        for (uint256 i = 0; i < count; i++) coin.transfer(address(uint160(1 + (i % 4))), 1e18 + i);
+        return coin.balanceOf(address(1));
+    }
+
+    /// Calls to one of Tempo's precompiles. Run with 2,000.
+    function tokenReads(uint256 count) external view returns (uint256 total) {
+        Coin pathUSD = Coin(0x20C0000000000000000000000000000000000000);
+        for (uint256 i = 0; i < count; i++) total += pathUSD.balanceOf(address(uint160(i % 4))) + i;
+    }
+
+    /// The SHA-256 precompile. Run with 3,000.
+    function digests(uint256 count) external pure returns (bytes32 node) {
+        for (uint256 i = 0; i < count; i++) node = sha256(abi.encode(node, i));
+    }
+
+    /// The modexp precompile: inverses in a field. Run with 50.
+    function inverses(uint256 count) external view returns (uint256 value) {
+        for (uint256 i = 0; i < count; i++) {
+            bytes memory input = abi.encode(32, 32, 32, value + 2, 2 ** 255 - 21, 2 ** 255 - 19);
+            (, bytes memory output) = address(5).staticcall(input);
+            value = abi.decode(output, (uint256));
+        }
+    }
+
+    /// The bn254 precompiles: multiples of the curve's generator. Run with 5.
+    function multiples(uint256 count) external view returns (bytes32 scalar) {
+        for (uint256 i = 0; i < count; i++) {
+            (, bytes memory point) = address(7).staticcall(abi.encode(1, 2, ~scalar));
+            scalar = keccak256(point);
+        }
+    }
+
     function decimal(uint256 value) private pure returns (string memory) {
         uint256 digits = 1;
         for (uint256 rest = value; rest >= 10; rest /= 10) digits++;
@@ -81,5 +121,22 @@ contract Workloads {
 contract Counter {
     function next(uint256 value) external pure returns (uint256) {
         return value + 1;
+    }
+}
+
+contract Coin {
+    mapping(address => uint256) public balanceOf;
+
+    event Transfer(address indexed from, address indexed to, uint256 amount);
+
+    constructor() {
+        balanceOf[msg.sender] = 1e30;
+    }
+
+    function transfer(address to, uint256 amount) external returns (bool) {
+        balanceOf[msg.sender] -= amount;
+        balanceOf[to] += amount;
+        emit Transfer(msg.sender, to, amount);
+        return true;
     }
 }
