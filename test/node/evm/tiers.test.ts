@@ -131,6 +131,20 @@ describe("the compiled tier agrees with the stock interpreter", () => {
     });
   }
 
+  it("on copies over used memory, from inside, across and past the end of the source", async () => {
+    const data = new Dice(1).bytes(40);
+    for (const name of ["CALLDATACOPY", "CODECOPY"]) {
+      for (const from of [0, 9, 39, 40, 41, 2n ** 32n, 2n ** 255n]) {
+        for (const length of [0, 1, 31, 90]) {
+          const dirty = [0, 32, 64].map((at) => ["0 NOT", at, "MSTORE"]);
+          const state = stateWith({ [A]: assemble(dirty, length, from, 3, name, "96 0 RETURN") });
+          const label = `${name} of ${length} from ${from}`;
+          assert.equal((await assertAgreement(state, { data }, label)).status, "success");
+        }
+      }
+    }
+  });
+
   it("on a division by a constant zero of a word whose low limb is known", async () => {
     const code = assemble("0 0 CALLDATALOAD 64 SHL DIV", RETURN_TOP);
     const { output } = await assertAgreement(
