@@ -12,4 +12,5 @@ export const ErrorCode = {
   methodNotFound: -32601,
   invalidParams: -32602,
   internal: -32603,
+  parseError: -32700,
 } as const;

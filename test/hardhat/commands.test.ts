@@ -117,19 +117,6 @@ describe("hardhat node", () => {
       params.result.number,
       await connection.provider.request({ method: "eth_blockNumber" }),
     );
-
-    const ask = async (method, ...params) => {
-      socket.send(JSON.stringify({ jsonrpc: "2.0", id: 2, method, params }));
-      return JSON.parse((await next("message")).data);
-    };
-    await ask("eth_unsubscribe", subscription);
-    const { error } = await ask("consensus_subscribe");
-    assert.match(error.message, /Use eth_subscribe with \["consensus"]/);
-    await ask("eth_subscribe", "consensus");
-    const finalized = next("message");
-    await connection.provider.request({ method: "evm_mine" });
-    const { result } = JSON.parse((await finalized).data).params;
-    assert.deepEqual([result.type, result.view], ["finalized", Number(params.result.number) + 1]);
   });
 });
 

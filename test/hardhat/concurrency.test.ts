@@ -113,7 +113,7 @@ describe("over hardhat node, in a heap of 1 GB", () => {
 
   it("refuses a body over 15 MB and a batch of over 10,000, and goes on", async () => {
     assert.match((await post(Buffer.alloc(16_000_000, " "))).error.message, /limit is 15,728,640/);
-    assert.match((await post(batchOf(10_001))).error.message, /batch has 10,001 requests/);
+    assert.match((await post(batchOf(10_001))).error.message, /this one has 10,001/);
     const answers = await post(batchOf(10_000));
     assert.deepEqual(answers.at(-1), { jsonrpc: "2.0", id: 9_999, result: "0x7a69" });
   });

@@ -1,7 +1,7 @@
 import type { HardhatRuntimeEnvironmentHooks } from "hardhat/types/hooks";
 
 import { once } from "../../protocol/memoize.ts";
-import { noteServers } from "../network/served.ts";
+import { overrideCreateServer } from "../overrides/create-server.ts";
 import { keepIgnitionJournal, outlastsProcess } from "../overrides/ignition-deploy.ts";
 
 const loadViem = once(() => import("../network/viem.ts"));
@@ -14,7 +14,7 @@ export default async (): Promise<Partial<HardhatRuntimeEnvironmentHooks>> => ({
       await (await import("../tasks/command-line.ts")).refuseBadCommandLine(hre);
     }
     keepIgnitionJournal(hre);
-    noteServers(hre);
+    overrideCreateServer(hre);
     // A handler registered at run time wraps those of all plugins, so it finds `connection.viem`
     // and `connection.ethers` wherever the user listed their plugins.
     context.hooks.registerHandlers("network", {

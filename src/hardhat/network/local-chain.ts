@@ -6,7 +6,6 @@ import type { JsonRpcRequest, JsonRpcResponse } from "hardhat/types/providers";
 
 import { ExecutionFailure } from "../../node/chain/failure.ts";
 import { createTempoNode, type TempoNode, type TempoNodeOptions } from "../../node/index.ts";
-import { ErrorCode } from "../../protocol/error-codes.ts";
 import type { Hardfork } from "../../protocol/hardforks.ts";
 import type { TempoConfig } from "../config/types.ts";
 import { NOT_AN_OP_CHAIN } from "../config/validate.ts";
@@ -15,15 +14,8 @@ import { SolidityError } from "../solidity/failure.ts";
 import { attachHelpers } from "./helpers.ts";
 import { Monitor } from "./monitor.ts";
 import { nodeOptions } from "./node-options.ts";
-import { isForServer } from "./served.ts";
 import { chainFinders } from "./viem.ts";
 import { warnOfBypassedPlugins } from "./warnings.ts";
-
-/** Hardhat's server forwards notifications only for the ids that `eth_subscribe` returned. */
-const UNDELIVERABLE = {
-  code: ErrorCode.notSupported,
-  message: `Hardhat's server cannot deliver the notifications of consensus_subscribe. Use eth_subscribe with ["consensus"], which gives the same events.`,
-};
 
 /** The Tempo chain that answers in place of a connection's simulated network. */
 export interface LocalChain {
@@ -51,19 +43,15 @@ export async function startLocalChain(
   const { provider } = connection;
   node.on("message", (message) => {
     provider.emit("message", message);
-    // The WebSocket server of `hardhat node` listens for this older event.
+    // Hardhat's own network emits this older event too.
     provider.emit("notification", message.data);
   });
   const request = provider.request.bind(provider);
   const client = attachHelpers(context, connection, { request }, hardfork);
   chainFinders.set(connection, () => client.getChain());
 
-  const isServed = isForServer();
   return {
-    respond: (request) =>
-      isServed && request.method === "consensus_subscribe"
-        ? Promise.resolve({ jsonrpc: "2.0", id: request.id, error: UNDELIVERABLE })
-        : respond(node, monitor, request),
+    respond: (request) => respond(node, monitor, request),
     async close() {
       await monitor.backlog;
       await node.close();

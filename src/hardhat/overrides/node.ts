@@ -2,13 +2,11 @@ import { styleText } from "node:util";
 
 import { HardhatPluginError } from "hardhat/plugins";
 import type { EdrNetworkConfigOverride } from "hardhat/types/config";
-import type { NetworkHooks } from "hardhat/types/hooks";
-import type { NetworkConnection } from "hardhat/types/network";
 import type { TaskArguments, TaskOverrideActionFunction } from "hardhat/types/tasks";
 
 import { banner } from "../log/banner.ts";
 import { PLUGIN_ID } from "../names.ts";
-import { guardHttp } from "./http-guard.ts";
+import { serve } from "../server/index.ts";
 
 /** How Hardhat's task marks a number that was not given. */
 const ABSENT = -1;
@@ -19,32 +17,19 @@ const node: TaskOverrideActionFunction = async (args, hre, runSuper) => {
   const config = hre.config.networks[network];
   if (config?.type !== "edr-simulated" || config.tempo === undefined) return await runSuper(args);
 
-  // createServer does not hand out the connection that it makes.
-  const { promise: connected, resolve } = Promise.withResolvers<NetworkConnection<string>>();
-  const capture: Partial<NetworkHooks> = {
-    async newConnection(context, next) {
-      const connection = await next(context);
-      resolve(connection);
-      return connection;
-    },
-  };
-  hre.hooks.registerHandlers("network", capture);
   const params = { network, chainType: args.chainType, override: overrideFrom(args) };
-  const server = await hre.network
-    .createServer(params, args.hostname, args.port)
-    .finally(() => hre.hooks.unregisterHandlers("network", capture));
-
-  const connection = await connected;
+  const connection = await hre.network.create(params);
+  const server = serve(connection, args.hostname, args.port);
   const facts = await banner(connection);
   await connection.provider.request({ method: "hardhat_setLoggingEnabled", params: [true] });
-  const { address, port } = await server.listen();
-  const stopGuarding = guardHttp(port);
+  const { address, port } = await server.listen().catch(async (error: unknown) => {
+    await server.close();
+    throw error;
+  });
   // Scripts wait for this line, so it is Hardhat's own.
   const started = `Started HTTP and WebSocket JSON-RPC server at http://${address}:${port}/`;
   console.log(`${styleText("green", started)}\n\n${facts}`);
   await server.afterClosed();
-  stopGuarding();
-  await connection.close();
 };
 
 export default node;

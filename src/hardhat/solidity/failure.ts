@@ -76,8 +76,6 @@ export class SolidityError extends Error {
     this.transactionHash = failure.transactionHash;
     const callers = this.stack?.slice(this.stack.indexOf(message) + message.length) ?? "";
     this.stack = `${this.name}: ${message}${stack && `\n${stack}`}${callers}`;
-    // Without this mark, `hardhat node` answers "Internal error" for any code but a revert's.
-    Object.defineProperty(this, "_isProviderError", { value: true });
     if (stack === "") return;
     Object.defineProperty(this, "solidityStack", { value: stack.replace(/^ +/gm, "") });
   }

@@ -28,7 +28,7 @@ function certifiedBlock(chain: Chain, block: BlockRecord): Json {
 }
 
 /** What a subscriber is told of a block. */
-export function finalization(chain: Chain, block: BlockRecord): Json {
+function finalization(chain: Chain, block: BlockRecord): Json {
   return { type: "finalized", ...certifiedBlock(chain, block), seen: Date.now() };
 }
 

@@ -6,7 +6,6 @@ import { MAX_FILTER_BACKLOG } from "../chain/limits.ts";
 import { logsOf } from "../chain/blocks/logs.ts";
 import { requireBlock } from "../chain/views.ts";
 import { headerJson } from "./block-json.ts";
-import { finalization } from "./consensus.ts";
 import type { Filter, Subscription } from "./feeds.ts";
 import { logQuery, pageOfLogs, queryLogs } from "./log-query.ts";
 import type { Methods } from "./method.ts";
@@ -14,7 +13,7 @@ import { numberOf } from "./read-params.ts";
 import { logJson } from "./receipt-json.ts";
 import { transactionJson } from "./transaction-json.ts";
 
-const subscriptionKind = oneOf("newHeads", "logs", "newPendingTransactions", "consensus");
+const subscriptionKind = oneOf("newHeads", "logs", "newPendingTransactions");
 
 export const filterMethods: Methods = {
   eth_getLogs: ({ chain }, [filter]) => queryLogs(chain, logQuery(filter, "filter")),
@@ -78,8 +77,6 @@ function listenersFor(chain: Chain, kind: unknown, options: unknown): Omit<Subsc
   switch (subscriptionKind(kind, "subscription type")) {
     case "newHeads":
       return { onBlock: (block) => [headerJson(block, chain.settings)] };
-    case "consensus":
-      return { onBlock: (block) => [finalization(chain, block)] };
     case "logs": {
       const criteria = logQuery(options ?? {}, "filter");
       return { onBlock: (block) => logsOf(block, criteria).map(logJson) };

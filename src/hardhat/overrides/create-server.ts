@@ -1,0 +1,19 @@
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+
+/** Makes `network.createServer` serve a Tempo network as `hardhat node` does. It has no hook. */
+export function overrideCreateServer({
+  network,
+  config,
+  globalOptions,
+}: HardhatRuntimeEnvironment): void {
+  const createPlainServer = network.createServer.bind(network);
+  network.createServer = async (target, hostname, port) => {
+    const params = typeof target === "string" ? { network: target } : target;
+    const configured = config.networks[params?.network ?? globalOptions.network ?? "default"];
+    const isTempo =
+      configured?.type === "edr-simulated" && (params?.override?.tempo ?? configured.tempo);
+    if (!isTempo) return await createPlainServer(target, hostname, port);
+    const { serve } = await import("../server/index.ts");
+    return serve(await network.create(target), hostname, port);
+  };
+}

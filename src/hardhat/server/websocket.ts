@@ -1,0 +1,49 @@
+import type { EthereumProvider } from "hardhat/types/providers";
+import type { WebSocket } from "ws";
+
+import type { SubscriptionMessage } from "../../node/index.ts";
+import { answer, type Send } from "./json-rpc.ts";
+
+/** The method that ends what each method opens. */
+const CLOSERS = new Map([
+  ["eth_subscribe", "eth_unsubscribe"],
+  ["consensus_subscribe", "consensus_unsubscribe"],
+]);
+
+/** Answers a socket's requests, and sends it the events of the subscriptions that it opens. */
+export function serveWebSocket(socket: WebSocket, provider: EthereumProvider): void {
+  const closers = new Map<unknown, string>();
+
+  function forward({ type, data }: SubscriptionMessage): void {
+    if (!closers.has(data.subscription)) return;
+    socket.send(JSON.stringify({ jsonrpc: "2.0", method: type, params: data }));
+  }
+
+  function unsubscribeAll(): void {
+    for (const [id, method] of closers) {
+      // It fails only if the chain has been closed, with all its subscriptions.
+      provider.request({ method, params: [id] }).catch(() => {});
+    }
+    closers.clear();
+  }
+
+  const send: Send = async (request) => {
+    const result: unknown = await provider.request(request);
+    const closer = CLOSERS.get(request.method);
+    if (closer !== undefined) closers.set(result, closer);
+    if (closers.get(request.params[0]) === request.method) closers.delete(request.params[0]);
+    if (socket.readyState === socket.CLOSED) unsubscribeAll();
+    return result;
+  };
+
+  provider.on("message", forward);
+  socket.on("message", (message: Buffer) => {
+    void answer(message.toString(), send).then((text) => socket.send(text));
+  });
+  // `ws` closes a socket that breaks the protocol, with a code that says why.
+  socket.on("error", () => {});
+  socket.on("close", () => {
+    provider.removeListener("message", forward);
+    unsubscribeAll();
+  });
+}
