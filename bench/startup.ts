@@ -52,9 +52,12 @@ const FILES = {
   await token.write.transfer([key.id, 1_000_000n]);
   await expect(token.write.transfer([key.id, 20_000_000n])).toExceedSpendingLimit();`),
   "test/again.ts": test(`
-  const start = performance.now();
-  await (await network.create()).provider.request({ method: "eth_blockNumber" });
-  console.log("took", performance.now() - start);`),
+  await connection.provider.request({ method: "eth_blockNumber" });
+  for (let count = 2; count <= 12; count++) {
+    const start = performance.now();
+    await (await network.create()).provider.request({ method: "eth_blockNumber" });
+    console.log("took", performance.now() - start);
+  }`),
 };
 
 const [bare, withViem, tempo] = [[], ["@nomicfoundation/hardhat-viem"], ["hardhat-tempo"]].map(
@@ -74,8 +77,11 @@ async function run(project, args: string[]): Promise<string> {
 // Loading the compiler from npm would add the same second to both sides, and flatter the ratio.
 const testing = (file: string) => ["test", "mocha", "--no-compile", `test/${file}.ts`];
 const timed = (project, args: string[]) => () => time(() => run(project, args));
-const secondCreate = (project) => async () =>
-  Number(/took (\S+)/.exec(await run(project, testing("again")))[1]);
+/** `pick` is given the milliseconds of the second connection and of the ten after it. */
+const laterCreates = (project, pick: (millis: number[]) => number) => async () => {
+  const lines = (await run(project, testing("again"))).matchAll(/took (\S+)/g);
+  return pick([...lines].map(([, millis]) => Number(millis)));
+};
 
 /** The milliseconds of each side, round by round, after one run that fills the caches. */
 async function alternate(rounds: number, ...sides: (() => Promise<number>)[]): Promise<number[][]> {
@@ -112,11 +118,13 @@ async function noConnection(): Promise<string[]> {
   return row("A script that opens no connection", sides, `+ ${Math.round(added)} ms`, target);
 }
 
-async function secondConnection(): Promise<string[]> {
-  const sides = await alternate(ROUNDS, secondCreate(bare), secondCreate(tempo));
+async function laterConnection(
+  name: string,
+  pick: (millis: number[]) => number,
+): Promise<string[]> {
+  const sides = await alternate(ROUNDS, laterCreates(bare, pick), laterCreates(tempo, pick));
   const millis = median(sides[1]);
-  const target = formatTarget("10 ms", millis < 10);
-  return row("A second `network.create()` and a request", sides, formatMillis(millis), target);
+  return row(name, sides, formatMillis(millis), formatTarget("10 ms", millis < 10));
 }
 
 try {
@@ -129,7 +137,8 @@ try {
       await oneTest("One test: deploy, write, read and revert, with viem", "contract", withViem),
       await oneTest("One test: an access key, against the row above", "key", withViem, "contract"),
       await noConnection(),
-      await secondConnection(),
+      await laterConnection("A second `network.create()` and a request", ([second]) => second),
+      await laterConnection("Each of the next ten", (millis) => median(millis.slice(1))),
     ],
   );
 } finally {
