@@ -1,10 +1,10 @@
-import { Secp256k1, Signature, WebAuthnP256 } from "ox";
+import { PublicKey, Signature, WebAuthnP256 } from "ox";
 import { SignatureEnvelope } from "ox/tempo";
 import type { Address, Hex, LocalAccount } from "viem";
 import { Account } from "viem/tempo";
 import { hexToBytes } from "../../protocol/encoding/bytes.ts";
 import { PLACEHOLDER_CONFIG, placeholderSignature } from "../../extensions/impersonation.ts";
-import { signHash } from "../../protocol/signatures/secp256k1.ts";
+import { publicKeyOf, signHash } from "../../protocol/signatures/secp256k1.ts";
 import { InputError } from "../errors/classes.ts";
 import type { KeyType } from "../types/values.ts";
 import { privateKeyIn } from "../input/address.ts";
@@ -70,7 +70,7 @@ function secp256k1Signer(privateKey: Hex): Signer {
   const secret = hexToBytes(privateKey);
   return {
     keyType: "secp256k1",
-    publicKey: Secp256k1.getPublicKey({ privateKey }),
+    publicKey: PublicKey.fromBytes(publicKeyOf(secret)),
     sign: ({ hash }) => Promise.resolve(Signature.toHex(signHash(hexToBytes(hash), secret))),
   };
 }
