@@ -1,10 +1,11 @@
 // Builds dist/, and lets the projects in examples/ and test-fixtures/ import it as "hardhat-tempo".
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 
-import { build } from "esbuild";
+import { build } from "rolldown";
 
+import { bundle } from "./bundle.mjs";
 import "./extract-predeploys.mjs";
 
 const root = join(import.meta.dirname, "..");
@@ -17,52 +18,36 @@ for (const folder of ["examples", "test-fixtures"]) {
   symlinkSync(root, join(modules, "hardhat-tempo"), "junction");
 }
 
-/**
- * Under Hardhat's loader each module costs about a millisecond, so ours are joined into chunks.
- * What the source imports lazily stays lazy, and the entry points share one copy of the rest.
- */
-function bundle(entryPoints, chunkFolder) {
-  return build({
-    absWorkingDir: root,
-    entryPoints: entryPoints
-      .filter((path) => path.endsWith(".js"))
-      .map((path) => path.replace(/^(?:\.\/)?dist(.*)js$/, "src$1ts")),
-    outbase: "src",
-    outdir: "dist",
-    chunkNames: `${chunkFolder}/[name]-[hash]`,
-    bundle: true,
-    splitting: true,
-    packages: "external",
-    format: "esm",
-    platform: "node",
-    target: "node22",
-    charset: "utf8",
-    logLevel: "warning",
-  });
-}
-
-// The command and the worker thread share no state with the plugin. Sharing its chunks would cut
-// them into many more.
 const { exports, bin } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
-await Promise.all([
-  bundle(Object.values(exports), "chunks"),
-  bundle(Object.values(bin), "cli/chunks"),
-  bundle(["./dist/solidity-tests/worker.js"], "solidity-tests/chunks"),
-]);
+const entries = Object.values(exports).filter((path) => path.endsWith(".js"));
+const page = join(root, "src", "page", "browser");
 
-// The page of `hardhat node`, as a browser loads it.
-await build({
-  absWorkingDir: root,
-  entryPoints: ["app.ts", "style.css", "index.html", "icon.svg"].map(
-    (name) => `src/page/browser/${name}`,
-  ),
-  outdir: "dist/browser",
-  loader: { ".html": "copy", ".svg": "copy" },
-  bundle: true,
-  format: "esm",
-  charset: "utf8",
-  logLevel: "warning",
-});
+await Promise.all([
+  bundle(entries, "chunks", {
+    plugin: ["index.ts", "hardhat/hooks/config.ts", "hardhat/hooks/hre.ts"],
+    connection: [
+      "hardhat/hooks/network.ts",
+      "hardhat/network/viem.ts",
+      "hardhat/network/helpers.ts",
+      "client/chai.ts",
+    ],
+    node: ["node/index.ts"],
+    local: ["hardhat/network/local-chain.ts"],
+    clients: ["client/connection/viem-chain/index.ts", "client/tempo/contracts.ts"],
+    keys: ["client/keychain/grants/authorize.ts", "client/keychain/signing/access-key.ts"],
+    matchers: ["subject", "errors", "failures"].map((name) => `client/matchers/${name}.ts`),
+    tasks: ["hardhat/tasks/run.ts", "hardhat/tasks/actions/show.ts"],
+  }),
+  // The command and the worker thread share no state with the plugin, so they need not share its chunks.
+  bundle(Object.values(bin), "cli/chunks", { serve: ["cli/serve.ts"] }),
+  bundle(["./dist/solidity-tests/worker.js"], "solidity-tests/chunks", {
+    worker: ["solidity-tests/worker.ts"],
+  }),
+  build({ input: join(page, "app.ts"), output: { dir: join(root, "dist", "browser") } }),
+]);
+for (const name of ["index.html", "style.css", "icon.svg"]) {
+  copyFileSync(join(page, name), join(root, "dist", "browser", name));
+}
 
 // Types are checked by `npm run typecheck`.
 const tsc = join(root, "node_modules", "typescript", "bin", "tsc");
