@@ -12,7 +12,7 @@ import { type RemoteLine, Remotes } from "./threads/remote-reader.ts";
 Error.stackTraceLimit = 1;
 
 // Threads are started while Hardhat still builds, so that this is done by the time of the first job.
-await interpreterLoader({ interpreter: "compiled" })();
+void interpreterLoader({ interpreter: "compiled" })();
 
 parentPort?.once("message", (settings: RunSettings) => {
   const contracts = new Contracts(settings.artifacts);
