@@ -35,8 +35,6 @@ export interface CreateRequest {
 export interface Parent {
   readonly info: Pick<FrameInfo, "depth" | "from" | "to" | "value" | "isStatic">;
   readonly gasLeft: number;
-  /** Tells a waiting frame that a cheatcode has changed the block or the chain id. */
-  refreshEnvironment?(): void;
 }
 
 /** Starts the frames of one message. */

@@ -1,7 +1,8 @@
 import * as addresses from "../../protocol/addresses.ts";
 import type { Address } from "../../protocol/encoding/bytes.ts";
 import type { Rules } from "../../protocol/forks/hardforks.ts";
-import { isTempoPrecompile } from "../../protocol/system-precompiles.ts";
+import { SYSTEM_PRECOMPILES } from "../../protocol/system-precompiles.ts";
+import { memoize } from "../../util/memoize.ts";
 import type { Precompile } from "./define.ts";
 import { accountKeychain } from "./account-keychain/index.ts";
 import { addressRegistry } from "./address-registry/index.ts";
@@ -40,8 +41,14 @@ const AT_FIXED_ADDRESSES = new Map<Address, Precompile>([
   [addresses.ZONE_FACTORY, zoneFactory],
 ]);
 
+/** Every call asks, and one look-up is quicker than a test of the prefix. */
+const residentOf = memoize((address: Address) => ({
+  precompile: addresses.hasTokenPrefix(address) ? tip20Token : AT_FIXED_ADDRESSES.get(address),
+  since: SYSTEM_PRECOMPILES.get(address)?.since,
+}));
+
 /** The Tempo precompile that answers at an address, at this hardfork. */
 export function precompileAt(address: Address, rules: Rules): Precompile | undefined {
-  if (addresses.hasTokenPrefix(address)) return tip20Token;
-  return isTempoPrecompile(address, rules) ? AT_FIXED_ADDRESSES.get(address) : undefined;
+  const { precompile, since } = residentOf(address);
+  return since === undefined || rules[since] ? precompile : undefined;
 }

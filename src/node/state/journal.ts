@@ -127,8 +127,9 @@ export class Journal implements StateReader {
 
   /** Returns whether the slot was cold. Its account is warmed with it, as on the node. */
   warmSlot(address: Address, key: bigint): boolean {
-    const wasCold = this.#warm(this.#slot(address, key));
-    if (wasCold) this.warmAccount(address);
+    const touched = this.#touch(address);
+    const wasCold = this.#warm(touched.slots.entry(address, key, this.#base));
+    if (wasCold) this.#warm(touched);
     return wasCold;
   }
 
@@ -198,8 +199,7 @@ export class Journal implements StateReader {
   }
 
   #slot(address: Address, key: bigint): SlotEntry {
-    const { slots } = this.#touch(address);
-    return slots.find(key) ?? slots.add(key, this.#base.storage(address, key));
+    return this.#touch(address).slots.entry(address, key, this.#base);
   }
 
   #warm(item: { warm: boolean }): boolean {

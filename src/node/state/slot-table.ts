@@ -1,3 +1,6 @@
+import type { Address } from "../../protocol/encoding/bytes.ts";
+import type { StateReader } from "./reader.ts";
+
 /** A storage slot within a transaction. */
 export interface Slot {
   /** Its value when the transaction began. */
@@ -8,14 +11,16 @@ export interface Slot {
 
 export interface SlotEntry extends Slot {
   readonly key: bigint;
+  readonly hash: number;
   value: bigint;
   warm: boolean;
-  /** The next entry with the same low bits. */
-  readonly next: SlotEntry | undefined;
+  /** The next entry of the same bucket. */
+  next: SlotEntry | undefined;
 }
 
-/** Keys that share this many low bits go to a Map of their own, so that no list grows long. */
+/** The keys of a bucket beyond this many go to a Map, so that no list grows long. */
 const MAX_CHAIN = 8;
+const GROWTH = 8;
 
 /**
  * The slots of one account that a transaction has touched. A Map hashes a bigint outside
@@ -24,34 +29,45 @@ const MAX_CHAIN = 8;
 export class SlotTable {
   /** In the order of their first use. */
   readonly entries: SlotEntry[] = [];
-  readonly #byLowBits = new Map<number, SlotEntry>();
+  #buckets: (SlotEntry | undefined)[] = [undefined, undefined, undefined, undefined];
   #crowded: Map<bigint, SlotEntry> | undefined;
 
-  find(key: bigint): SlotEntry | undefined {
-    for (let entry = this.#byLowBits.get(lowBits(key)); entry !== undefined; entry = entry.next) {
-      if (entry.key === key) return entry;
+  /** The slot's entry, which starts with its value in `base` if it is new. */
+  entry(address: Address, key: bigint, base: StateReader): SlotEntry {
+    const hash = hashOf(key);
+    let length = 0;
+    let entry = this.#buckets[hash & (this.#buckets.length - 1)];
+    for (; entry !== undefined; entry = entry.next, length++) {
+      if (entry.hash === hash && entry.key === key) return entry;
     }
-    return this.#crowded?.get(key);
+    return this.#crowded?.get(key) ?? this.#add(key, hash, base.storage(address, key), length);
   }
 
-  add(key: bigint, value: bigint): SlotEntry {
-    const bits = lowBits(key);
-    const next = this.#byLowBits.get(bits);
-    const entry = { key, original: value, value, warm: false, next };
-    let length = 0;
-    for (let other = next; other !== undefined; other = other.next) length++;
-    if (length < MAX_CHAIN) this.#byLowBits.set(bits, entry);
+  #add(key: bigint, hash: number, value: bigint, chainLength: number): SlotEntry {
+    const entry: SlotEntry = { key, hash, original: value, value, warm: false, next: undefined };
+    if (chainLength < MAX_CHAIN) this.#file(entry);
     else (this.#crowded ??= new Map()).set(key, entry);
-    this.entries.push(entry);
+    if (this.entries.push(entry) > 2 * this.#buckets.length) this.#grow();
     return entry;
+  }
+
+  #file(entry: SlotEntry): void {
+    const bucket = entry.hash & (this.#buckets.length - 1);
+    entry.next = this.#buckets[bucket];
+    this.#buckets[bucket] = entry;
+  }
+
+  #grow(): void {
+    this.#buckets = Array<undefined>(GROWTH * this.#buckets.length).fill(undefined);
+    for (const entry of this.entries) if (!this.#crowded?.has(entry.key)) this.#file(entry);
   }
 }
 
 const word = new BigInt64Array(1);
 const halves = new Int32Array(word.buffer);
 
-/** Through a typed array, which is the one way to them that allocates nothing. */
-function lowBits(key: bigint): number {
+/** Through a typed array, which is the one way to the low bits that allocates nothing. */
+function hashOf(key: bigint): number {
   word[0] = key;
-  return ((halves[0] ?? 0) ^ (halves[1] ?? 0)) & 0x3fff_ffff;
+  return Math.imul((halves[0] ?? 0) ^ (halves[1] ?? 0), 0x9e37_79b1) >>> 8;
 }

@@ -21,7 +21,6 @@ export const BLOCK: Cheatcodes = {
     session.changeChain({ chainId: within64Bits("chain ID", id) }),
   "txGasPrice(uint256)": ({ session }, price: bigint) => {
     session.env.gasPrice = session.state.gasPrice = within64Bits("gas price", price);
-    session.epoch++;
   },
   "setBlockhash(uint256,bytes32)": ({ session }, number: bigint, hash: Hex) => {
     const { block } = session.env;

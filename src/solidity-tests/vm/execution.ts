@@ -60,13 +60,12 @@ export class TestExecution extends Execution implements Sender {
       session.scope.report.coverage.add(bytesToHex(input));
       return succeeded(gas);
     }
-    const { epoch, expectations } = session;
+    const { expectations } = session;
     const depth = parent.info.depth + 1;
     if (isCheatcodeAddress(target)) {
-      return andThen(this.#traced(parent, request, this.#cheat), (result) => {
-        if (session.epoch !== epoch) parent.refreshEnvironment?.();
-        return expectations.afterCheatcode(depth, result);
-      });
+      return andThen(this.#traced(parent, request, this.#cheat), (result) =>
+        expectations.afterCheatcode(depth, result),
+      );
     }
 
     const first = this.beforeCall?.(parent, request);
@@ -76,7 +75,6 @@ export class TestExecution extends Execution implements Sender {
       this.#dispatch(caller, request, prank),
     );
     return andThen(ended, (result) => {
-      if (session.epoch !== epoch) parent.refreshEnvironment?.();
       session.lastCall = { gas, result };
       const address = kind === "delegatecall" ? parent.info.to : target;
       const isStatic = kind === "staticcall" || parent.info.isStatic;
@@ -86,7 +84,7 @@ export class TestExecution extends Execution implements Sender {
 
   override async create(parent: Parent, request: CreateRequest): Promise<Result> {
     const { session } = this;
-    const { epoch, expectations } = session;
+    const { expectations } = session;
     const depth = parent.info.depth + 1;
     if (session.interceptsInitCode) {
       session.interceptsInitCode = false;
@@ -99,7 +97,6 @@ export class TestExecution extends Execution implements Sender {
       expectations.creates.see(kind, caller.info.to, created);
       return created;
     });
-    if (session.epoch !== epoch) parent.refreshEnvironment?.();
     const frame = { depth, address: result.createdAddress, isStatic: false, isCreation: true };
     return expectations.afterFrame(frame, result);
   }

@@ -58,8 +58,6 @@ export class Session implements JournalWatcher {
   readonly journals = new Map<WorldState, TestJournal>();
   /** Those of the transactions that are open within the call, outermost first. */
   readonly innerJournals: TestJournal[] = [];
-  /** Rises whenever the block or the chain changes, which waiting frames must be told. */
-  epoch = 0;
   /** A precompile's events count only once it has succeeded. */
   holdsLogs = false;
   /** Whether the next creation is to revert with its init code, for `vm.interceptInitcode`. */
@@ -113,7 +111,6 @@ export class Session implements JournalWatcher {
     this.env.chainId = chain.chainId;
     this.env.block = chain.block;
     if (chain.world !== world) this.env.journal = this.journalOf(chain.world);
-    this.epoch++;
   }
 
   changeBlock(change: Partial<Chain["block"]>): void {

@@ -5,9 +5,11 @@ import { byOpcode, DUP1, opcodeAt, SWAP1 } from "../opcodes.ts";
 import { ARITHMETIC } from "./arithmetic.ts";
 import type { Block } from "./block.ts";
 import {
+  BLOCK_WORDS,
+  BLOCK_WORDS_START,
   exitCode,
-  FIXED_WORDS,
-  FIXED_WORDS_SIZE,
+  FRAME_WORDS,
+  FRAME_WORDS_SIZE,
   register,
   Site,
   SITE_SIZE,
@@ -24,7 +26,8 @@ type Generator = (block: Block) => void;
 const OPERATIONS = byOpcode(ARITHMETIC);
 
 const GENERATORS = byOpcode<Generator>({
-  ...Object.fromEntries(FIXED_WORDS.map((name, index) => [name, fixedWord(index)])),
+  ...wordsAt(BigInt(BLOCK_WORDS_START), BLOCK_WORDS),
+  ...wordsAt(i64.sub(register("calldataBase"), BigInt(FRAME_WORDS_SIZE)), FRAME_WORDS),
   JUMPDEST: () => {},
   POP: (block) => block.drop(),
   PUSH0: (block) => block.push([]),
@@ -73,9 +76,14 @@ const GENERATORS = byOpcode<Generator>({
   },
 });
 
-function fixedWord(index: number): Generator {
-  const first = i64.sub(register("calldataBase"), BigInt(FIXED_WORDS_SIZE));
-  return (block) => block.push(words.load(block.fn.let(first), index * WORD_SIZE));
+/** Instructions that each push one of the words that lie from `first` on. */
+function wordsAt(first: Expr, names: readonly string[]): Record<string, Generator> {
+  return Object.fromEntries(
+    names.map((name, index): [string, Generator] => [
+      name,
+      (block) => block.push(words.load(block.fn.let(first), index * WORD_SIZE)),
+    ]),
+  );
 }
 
 /** Past its end the source reads as zeros. */

@@ -1,11 +1,9 @@
 import {
   type Address,
   type Hex,
-  MAX_UINT64,
   wordToAddress,
   wordToHex,
 } from "../../../protocol/encoding/bytes.ts";
-import { memoize } from "../../../util/memoize.ts";
 import type { Eventually } from "../eventually.ts";
 import { type Ending, Frame, type Host, type Instruction, type Interpreter } from "../frame.ts";
 import { STOPPED } from "../frame.ts";
@@ -13,8 +11,17 @@ import { FrameHalt } from "../halts.ts";
 import { HOST_INSTRUCTIONS } from "../instructions/index.ts";
 import { byOpcode, STACK_LIMIT } from "../opcodes.ts";
 import type { FrameInfo, HaltReason } from "../types.ts";
-import { Exit, FIXED_WORDS_SIZE, PROGRAMS_END, Register, WORD_SIZE } from "./layout.ts";
+import { Exit, FRAME_WORDS_SIZE, PROGRAMS_END, Register, WORD_SIZE } from "./layout.ts";
 import { Machine } from "./machine.ts";
+import {
+  clearWord,
+  isOneLimb,
+  readNumber,
+  writeAddressWord,
+  writeNumber,
+  writeNumberWord,
+  writeWord,
+} from "./memory-words.ts";
 import type { Program } from "./program.ts";
 import { WordCache } from "./word-cache.ts";
 
@@ -40,17 +47,9 @@ const HALTS = new Map<number, HaltReason>([
   [Exit.stackOverflow, "stackOverflow"],
 ]);
 
-const TWO_TO_32 = 2 ** 32;
-/** Up to here, a loop copies bytes faster than making a view of them does. */
-const SHORT_COPY = 100;
-
 const wideWords = new WordCache((word) => word);
 const addresses = new WordCache(wordToAddress);
 const hexWords = new WordCache((word) => wordToHex(word));
-/** An address as five 32-bit parts, the lowest first. */
-const partsOf = memoize((address: Address) =>
-  [34, 26, 18, 10, 2].map((at) => parseInt(address.slice(at, at + 8), 16) | 0),
-);
 
 /** Runs bytecode in WebAssembly: interpreted at first, and compiled where it proves hot. */
 export function compiledInterpreter(hotAfter = HOT_AFTER): Interpreter {
@@ -85,36 +84,25 @@ class CompiledFrame extends Frame {
     this.#machine = machine;
     this.#program = machine.load(info.code, info.codeHash);
     this.#generation = machine.generation;
-    this.#calldataBase = base + FIXED_WORDS_SIZE;
+    this.#calldataBase = base + FRAME_WORDS_SIZE;
     const calldataEnd = this.#calldataBase + info.input.length;
     this.#stackBase = (Math.ceil(calldataEnd / WORD_SIZE) + 1) * WORD_SIZE;
     this.#memoryBase = this.#stackBase + STACK_LIMIT * WORD_SIZE;
     machine.reserve(this.#memoryBase);
 
     this.#stackTop = this.#stackBase;
-    this.refreshEnvironment();
+    const { view } = machine;
+    // In the order of `FRAME_WORDS`.
+    writeAddressWord(view, base, info.to);
+    writeAddressWord(view, base + WORD_SIZE, info.from);
+    writeWord(view, base + 2 * WORD_SIZE, info.value);
     machine.bytes.set(info.input, this.#calldataBase);
-    clearWord(machine.view, calldataEnd);
+    clearWord(view, calldataEnd);
   }
 
   /** The first address that this frame does not use. */
   get end(): number {
     return this.#memoryBase + this.memorySize;
-  }
-
-  /** The fixed words are pushed, as onto a stack of their own. */
-  refreshEnvironment(): void {
-    const top = this.#stackTop;
-    this.#stackTop = this.#calldataBase - FIXED_WORDS_SIZE;
-    const { info, env } = this;
-    // In the order of `FIXED_WORDS`.
-    this.pushAddress(info.to);
-    this.pushAddress(info.from);
-    this.#pushFixed(info.value);
-    this.#pushFixed(env.chainId);
-    this.#pushFixed(env.block.timestamp);
-    this.#pushFixed(env.block.number);
-    this.#stackTop = top;
   }
 
   run(): Eventually<Ending> {
@@ -143,43 +131,15 @@ class CompiledFrame extends Frame {
   }
 
   push(word: bigint): void {
-    const { view } = this.#machine;
-    const at = this.#stackTop;
-    this.#stackTop += WORD_SIZE;
-    clearWord(view, at);
-    view.setBigUint64(at, word, true);
-    // Each shift allocates, so it stops at the highest limb, which is mostly the first.
-    if (word <= MAX_UINT64) return;
-    for (let limb = 8, rest = word >> 64n; rest > 0n; limb += 8, rest >>= 64n) {
-      view.setBigUint64(at + limb, rest, true);
-    }
+    writeWord(this.#machine.view, this.#newSlot(), word);
   }
 
   override pushNumber(value: number): void {
-    const { view } = this.#machine;
-    clearWord(view, this.#stackTop);
-    view.setUint32(this.#stackTop, value >>> 0, true);
-    view.setUint32(this.#stackTop + 4, value / TWO_TO_32, true);
-    this.#stackTop += WORD_SIZE;
-  }
-
-  /** These words are all but always small, which V8 can test here without leaving compiled code. */
-  #pushFixed(word: bigint): void {
-    if (BigInt.asIntN(63, word) !== word) return this.push(word);
-    const { view } = this.#machine;
-    clearWord(view, this.#stackTop);
-    view.setBigInt64(this.#stackTop, word, true);
-    this.#stackTop += WORD_SIZE;
+    writeNumberWord(this.#machine.view, this.#newSlot(), value);
   }
 
   override pushAddress(address: Address): void {
-    const { view } = this.#machine;
-    const parts = partsOf(address);
-    clearWord(view, this.#stackTop);
-    for (let part = 0; part < 5; part++) {
-      view.setInt32(this.#stackTop + 4 * part, parts[part] ?? 0, true);
-    }
-    this.#stackTop += WORD_SIZE;
+    writeAddressWord(this.#machine.view, this.#newSlot(), address);
   }
 
   override writeMemory(offset: number, bytes: Uint8Array): void {
@@ -187,12 +147,7 @@ class CompiledFrame extends Frame {
   }
 
   protected override readMemory(offset: number, length: number): Uint8Array {
-    if (length > SHORT_COPY) return super.readMemory(offset, length);
-    const { bytes } = this.#machine;
-    const start = this.#memoryBase + offset;
-    const copy = Buffer.allocUnsafe(length);
-    for (let at = 0; at < length; at++) copy[at] = bytes[start + at] ?? 0;
-    return copy;
+    return this.#machine.copy(this.#memoryBase + offset, length);
   }
 
   protected memoryView(offset: number, length: number): Uint8Array {
@@ -202,6 +157,10 @@ class CompiledFrame extends Frame {
   protected growMemory(size: number): void {
     this.#machine.reserve(this.#memoryBase + size);
     this.#machine.bytes.fill(0, this.end, this.#memoryBase + size);
+  }
+
+  #newSlot(): number {
+    return (this.#stackTop += WORD_SIZE) - WORD_SIZE;
   }
 
   async #runAfter(wait: Promise<void>): Promise<Ending> {
@@ -240,6 +199,8 @@ class CompiledFrame extends Frame {
       this.#program = machine.load(this.info.code, this.info.codeHash);
       this.#generation = machine.generation;
     }
+    // A cheatcode that this frame has called may have changed the block.
+    machine.showBlock(this.env);
     const { view } = machine;
     view.setInt32(Register.stackBase, this.#stackBase, true);
     view.setInt32(Register.memoryBase, this.#memoryBase, true);
@@ -256,8 +217,7 @@ class CompiledFrame extends Frame {
     const { observer } = this.host.options;
     observer?.visit?.(this.#pc, this);
     const before = this.#machine.view;
-    before.setUint32(Register.gas, this.gasLeft >>> 0, true);
-    before.setUint32(Register.gas + 4, this.gasLeft / TWO_TO_32, true);
+    writeNumber(before, Register.gas, this.gasLeft);
     before.setInt32(Register.pc, this.#pc, true);
     before.setInt32(Register.stackTop, this.#stackTop, true);
     before.setInt32(Register.memorySize, this.memorySize, true);
@@ -270,24 +230,4 @@ class CompiledFrame extends Frame {
     this.memorySize = view.getInt32(Register.memorySize, true);
     return view.getInt32(Register.exit, true);
   }
-}
-
-/** Exact up to 2^53. */
-function readNumber(memory: DataView, at: number): number {
-  const low = memory.getUint32(at, true);
-  const high = memory.getUint32(at + 4, true);
-  return high === 0 ? low : low + high * TWO_TO_32;
-}
-
-function clearWord(memory: DataView, word: number): void {
-  memory.setFloat64(word, 0, true);
-  memory.setFloat64(word + 8, 0, true);
-  memory.setFloat64(word + 16, 0, true);
-  memory.setFloat64(word + 24, 0, true);
-}
-
-function isOneLimb(memory: DataView, word: number): boolean {
-  let bits = 0;
-  for (let at = word + 8; at < word + WORD_SIZE; at += 4) bits |= memory.getInt32(at, true);
-  return bits === 0;
 }

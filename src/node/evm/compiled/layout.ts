@@ -1,6 +1,6 @@
 // The one linear memory that all bytecode runs in:
 //
-//   registers | scratch | hashes | programs | frame 0: fixed words, calldata, stack, memory | frame 1 ...
+//   registers | block words | scratch | hashes | programs | frame 0: its words, calldata, stack, memory | frame 1 ...
 //
 // Only the innermost frame runs, so its memory can grow at the end.
 
@@ -30,16 +30,13 @@ export const Register = {
   returnDataSize: 104,
 } as const;
 
-/** What cannot change while a frame runs, and is often read. The words lie just below its calldata. */
-export const FIXED_WORDS = [
-  "ADDRESS",
-  "CALLER",
-  "CALLVALUE",
-  "CHAINID",
-  "TIMESTAMP",
-  "NUMBER",
-] as const;
-export const FIXED_WORDS_SIZE = FIXED_WORDS.length * WORD_SIZE;
+/** What is often read of the block and the chain. These words follow the registers. */
+export const BLOCK_WORDS = ["CHAINID", "TIMESTAMP", "NUMBER"] as const;
+export const BLOCK_WORDS_START = 128;
+
+/** What is often read of a frame. These words lie just below its calldata. */
+export const FRAME_WORDS = ["ADDRESS", "CALLER", "CALLVALUE"] as const;
+export const FRAME_WORDS_SIZE = FRAME_WORDS.length * WORD_SIZE;
 
 export function register(name: keyof typeof Register): Expr {
   return load(64, 0n, Register[name]);

@@ -1,15 +1,18 @@
 import type { Hex } from "../../../protocol/encoding/bytes.ts";
 import { LimitExceeded } from "../../state/limit-exceeded.ts";
+import type { Environment } from "../../storage/environment.ts";
 import { INVALID, OPCODE_BYTES } from "../opcodes.ts";
 import { generateDispatcher, generateHandler, generateStepper, step } from "./handlers.ts";
 import * as layout from "./layout.ts";
 import { FIRST_HANDLER, FIRST_TRACE, PROGRAMS_END, PROGRAMS_START, Site } from "./layout.ts";
+import { writeWord } from "./memory-words.ts";
 import { Program } from "./program.ts";
 import { divide, longDivision, reduce } from "./routines/division.ts";
 import { cachedKeccak, keccak, roundConstants } from "./routines/keccak.ts";
 import { expandMemory } from "./routines/memory.ts";
 import { multiply, multiplyMod, power } from "./routines/multiplication.ts";
 import { Routine } from "./routines/signatures.ts";
+import { SHORT_COPY, shortCopy } from "./short-copy.ts";
 import { Trace } from "./trace.ts";
 import { WasmFunction, type Signature } from "./wasm/function.ts";
 import { createMemory, createTable, instantiate, PAGE_SIZE } from "./wasm/module.ts";
@@ -44,6 +47,7 @@ export class Machine {
   readonly #programs = new Map<Hex, Program>();
   #programsEnd = PROGRAMS_START;
   #nextTrace = FIRST_TRACE;
+  #blockWords = [0n, 0n, 0n];
   #buffer = this.#memory.buffer;
   #bytes = new Uint8Array(this.#buffer);
   #view = new DataView(this.#buffer);
@@ -86,6 +90,23 @@ export class Machine {
   /** Valid until the memory next grows. */
   slice(address: number, length: number): Uint8Array {
     return new Uint8Array(this.#buffer, address, length);
+  }
+
+  /** A copy of a range, which outlasts the frame. */
+  copy(address: number, length: number): Uint8Array {
+    return length > SHORT_COPY
+      ? Buffer.from(this.slice(address, length))
+      : shortCopy(this.#view, address, length);
+  }
+
+  /** Writes the `BLOCK_WORDS`, unless they are there already. */
+  showBlock({ chainId, block: { timestamp, number } }: Environment): void {
+    const shown = this.#blockWords;
+    if (shown[0] === chainId && shown[1] === timestamp && shown[2] === number) return;
+    this.#blockWords = [chainId, timestamp, number];
+    this.#blockWords.forEach((word, index) => {
+      writeWord(this.#view, layout.BLOCK_WORDS_START + index * layout.WORD_SIZE, word);
+    });
   }
 
   /** Runs the frame that the registers describe, until it exits. */

@@ -11,6 +11,7 @@ import { Routine } from "./signatures.ts";
 const RATE = 136;
 const ROUNDS = 24;
 const FIVE = [0, 1, 2, 3, 4];
+const LANES = Array.from({ length: 25 }, (_, lane) => lane);
 
 /** These lanes are held inverted, which spares chi most of its NOTs ("lane complementing"). */
 const INVERTED = new Set([1, 2, 8, 12, 17, 20]);
@@ -43,15 +44,48 @@ export function cachedKeccak(fn: WasmFunction): void {
   const isEmpty = i64.isZero(i64.load(64, entry, 64));
   fn.if(or(difference, isEmpty), () => {
     parts.forEach((part, at) => fn.emit(i64.store(64, entry, 8 * at, part)));
-    words.store(fn, entry, 64, fn.call(Routine.keccak, input, length));
+    words.store(fn, entry, 64, hashTwoWords(fn, parts));
   });
   fn.return(...words.load(entry, 64));
 }
 
+/** With the padding known, most of the first round folds away. */
+function hashTwoWords(fn: WasmFunction, parts: readonly Expr[]): words.Word {
+  const padded = [...parts, 0x01n];
+  padded[RATE / 8 - 1] = 1n << 63n;
+  const state = LANES.map((lane) => fn.variable(xor(padded[lane] ?? 0n, maskOf(lane))));
+  rounds(fn, state, 0, 1);
+  rounds(fn, state, 1, ROUNDS - 1);
+  // Outside the loop, the lanes that are no part of the hash are not worked out.
+  rounds(fn, state, ROUNDS - 1, ROUNDS);
+  return digestOf(fn, state);
+}
+
+function maskOf(lane: number): bigint {
+  return INVERTED.has(lane) ? ONES : 0n;
+}
+
+function rounds(fn: WasmFunction, state: readonly Variable[], first: number, end: number): void {
+  const constantAt = (offset: Expr): Expr => i64.load(64, offset, Scratch.keccakRounds);
+  if (end === first + 1) return round(fn, state, constantAt(BigInt(8 * first)));
+  const offset = fn.variable(BigInt(8 * first));
+  fn.while(lt(offset.value, BigInt(8 * end)), () => {
+    round(fn, state, constantAt(offset.value));
+    round(fn, state, constantAt(add(offset.value, 8n)));
+    offset.set(add(offset.value, 16n));
+  });
+}
+
+function digestOf(fn: WasmFunction, state: readonly Variable[]): words.Word {
+  const block = BigInt(Scratch.keccakBlock);
+  const lanes = state.map((lane, index) => xor(lane.value, maskOf(index)));
+  words.store(fn, block, 0, lanes);
+  return words.loadBigEndian(fn, block);
+}
+
 export function keccak(fn: WasmFunction): void {
   const block = BigInt(Scratch.keccakBlock);
-  const maskOf = (lane: number): bigint => (INVERTED.has(lane) ? ONES : 0n);
-  const state = Array.from({ length: 25 }, (_, lane) => fn.variable(maskOf(lane)));
+  const state = LANES.map((lane) => fn.variable(maskOf(lane)));
   const [input, remaining] = [fn.variable(fn.param(0)), fn.variable(fn.param(1))];
 
   fn.while(i64.ltSigned(ONES, remaining.value), () => {
@@ -62,19 +96,12 @@ export function keccak(fn: WasmFunction): void {
     state.slice(0, RATE / 8).forEach((lane, index) => {
       lane.set(xor(lane.value, i64.load(64, input.value, 8 * index)));
     });
-    const offset = fn.variable(0n);
-    fn.while(lt(offset.value, BigInt(8 * ROUNDS)), () => {
-      round(fn, state, i64.load(64, offset.value, Scratch.keccakRounds));
-      round(fn, state, i64.load(64, offset.value, Scratch.keccakRounds + 8));
-      offset.set(add(offset.value, 16n));
-    });
+    rounds(fn, state, 0, ROUNDS);
     input.set(add(input.value, BigInt(RATE)));
     remaining.set(sub(remaining.value, BigInt(RATE)));
   });
 
-  const lanes = state.map((lane, index) => xor(lane.value, maskOf(index)));
-  words.store(fn, block, 0, lanes);
-  fn.return(...words.loadBigEndian(fn, block));
+  fn.return(...digestOf(fn, state));
 }
 
 /** Lays the last block out in the scratch space. A bulk copy or fill would leave WebAssembly. */
