@@ -1,9 +1,11 @@
 // Loading viem and warming up the node take longer than most test files do, so a few processes share
-// the files out and run them one after another.
+// out the files in the folders of test/. A file directly in test/ gets a process of its own.
 import { globSync, readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { describe, mock } from "node:test";
 import { pathToFileURL } from "node:url";
+
+import { givenWarnings } from "../../src/extensions/errors/warnings.ts";
 
 const root = join(import.meta.dirname, "..", "..");
 
@@ -11,12 +13,22 @@ const root = join(import.meta.dirname, "..", "..");
 export async function runShare(share: string) {
   const shares = readdirSync(join(root, "test", "shares")).toSorted();
   const position = shares.indexOf(basename(share));
-  const files = globSync(process.env.TEST_FILES ?? "test/**/*.test.ts", { cwd: root }).toSorted();
-  for (const file of files.filter((_, index) => index % shares.length === position)) {
+  const left = globSync(process.env.TEST_FILES ?? "test/*/**/*.test.ts", { cwd: root })
+    .toSorted()
+    .filter((_, index) => index % shares.length === position);
+
+  process.once("exit", () => {
+    if (left.length === 0) return;
+    console.error(`The process ended before it had run ${left.join(", ")}`);
+    process.exitCode = 1;
+  });
+
+  for (; left.length > 0; left.shift()) {
     // A suite for each file keeps the file's hooks to itself.
-    await describe(file, async () => {
-      await import(pathToFileURL(join(root, file)).href);
+    await describe(left[0], async () => {
+      await import(pathToFileURL(join(root, left[0])).href);
     });
     mock.reset();
+    givenWarnings.clear();
   }
 }

@@ -4,7 +4,6 @@ import { copyFileSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
-import { after } from "node:test";
 
 import { encodeFunctionData, erc20Abi, pad } from "viem";
 
@@ -12,7 +11,7 @@ import { createTempoNode } from "../../src/node/index.ts";
 import { PATH_USD } from "../../src/protocol/addresses.ts";
 
 export const root = mkdtempSync(join(tmpdir(), "tempo-state-"));
-after(() => rmSync(root, { recursive: true }));
+process.once("exit", () => rmSync(root, { recursive: true }));
 export const newPath = () => join(mkdtempSync(join(root, "case-")), ".tempo", "chain.sqlite");
 
 export const fixtureOfFormat = (format) =>

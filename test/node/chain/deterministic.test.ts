@@ -15,6 +15,8 @@ const NEW_YEAR = Date.UTC(2026, 0, 1) / 1000;
 /** Makes the machine's clock jump by `step` milliseconds each time that it is read. */
 function raceWallClock(t, step) {
   let now = 1_900_000_000_000n;
+  // A mock of a mock would stay when the test ends.
+  t.mock.restoreAll();
   t.mock.method(wallClock, "millis", () => (now += step));
 }
 
