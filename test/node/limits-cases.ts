@@ -34,7 +34,9 @@ describe("requests", () => {
   it("refuses a huge transaction before it decodes it", async () => {
     const { rpc } = await start("STOP", { allowUnlimitedContractSize: true });
     const sevenMillionItems = `0x76fa6acfc0${"01".repeat(7_000_000)}`;
-    await refused(rpc("eth_sendRawTransaction", sevenMillionItems), -32000, /^oversized data/);
+    for (const method of ["eth_sendRawTransaction", "eth_signRawTransaction"]) {
+      await refused(rpc(method, sevenMillionItems), -32000, /^oversized data/);
+    }
     const millionItems = `0x76fa0f4240${"01".repeat(1_000_000)}`;
     await refused(rpc("eth_sendRawTransaction", millionItems), -32602, /items, not 1000000/);
   });

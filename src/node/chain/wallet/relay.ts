@@ -4,6 +4,7 @@ import { PATH_USD, ZERO_ADDRESS } from "../../../protocol/addresses.ts";
 import { type Address, concatBytes } from "../../../protocol/encoding/bytes.ts";
 import { signHash } from "../../../protocol/signatures/secp256k1.ts";
 import { userToken } from "../../precompiles/fee-manager/preferences.ts";
+import { checkDecodable } from "../../transaction/admission/pool-limits.ts";
 import { decodeTransaction } from "../../transaction/envelope/decode.ts";
 import { encodeTransaction, sponsorHash } from "../../transaction/envelope/encode.ts";
 import { invalidRequest, type Rejection } from "../../transaction/failures/rejection.ts";
@@ -60,6 +61,7 @@ function feeTokenOf(chain: Chain, sponsor: Address): Address {
 
 function itemsAwaitingSponsor(raw: Uint8Array): NestedUint8Array | undefined {
   if (raw[0] !== TEMPO_TYPE && raw[0] !== HANDOVER_TYPE) return undefined;
+  checkDecodable(raw);
   try {
     const items = RLP.decode(raw.subarray(1));
     if (!Array.isArray(items)) return undefined;
