@@ -43,10 +43,12 @@ export const BUILT_IN_TOKENS = { ...GENESIS_TOKENS, OUSD } as const;
 
 /** The first 12 bytes of every TIP-20's address. */
 export const TOKEN_PREFIX = "0x20c000000000000000000000";
+/** `startsWith` takes several times as long on a string that was joined from parts. */
+const TOKEN_PATTERN = new RegExp(`^${TOKEN_PREFIX}`);
 
 /** Whether a lower-case address is in the range of TIP-20 tokens; none need be deployed there. */
 export function hasTokenPrefix(address: Address): boolean {
-  return address.startsWith(TOKEN_PREFIX);
+  return TOKEN_PATTERN.test(address);
 }
 
 /** TIP-1022: a master's 4-byte id, ten bytes of 0xfd, and a 6-byte tag. Takes lower case. */

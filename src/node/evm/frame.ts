@@ -1,5 +1,6 @@
 import {
   type Address,
+  bytesToHex,
   type Hex,
   NO_BYTES,
   wordCount,
@@ -148,6 +149,11 @@ export abstract class Frame {
   /** Copies into memory that is paid for. */
   writeMemory(offset: number, bytes: Uint8Array): void {
     this.memoryView(offset, bytes.length).set(bytes);
+  }
+
+  /** Reads memory that is paid for. */
+  readHex(offset: number, length: number): Hex {
+    return bytesToHex(this.memoryView(offset, length));
   }
 
   /** A Buffer comes from a pool, several times faster than a typed array of its own. */

@@ -11,7 +11,7 @@ import {
   type StateReader,
   withCode,
 } from "./reader.ts";
-import { type Slot, type SlotEntry, SlotTable } from "./slot-table.ts";
+import { hashOf, type Slot, type SlotEntry, SlotTable } from "./slot-table.ts";
 
 export type { Slot };
 
@@ -22,7 +22,18 @@ const MAX_CHANGES = 1_000_000;
 const DIGITS_PER_CHANGE = 128;
 
 /** What takes a change back. Warming is the commonest change, so a warmed item stands for itself. */
-type Undo = (() => void) | { warm: boolean };
+type Undo = (() => void) | Overwrite | { warm: boolean };
+
+/** Writes are the next commonest, and this is a third of the size of a closure. */
+class Overwrite {
+  declare readonly slot: SlotEntry;
+  declare readonly previous: bigint;
+
+  constructor(slot: SlotEntry) {
+    this.slot = slot;
+    this.previous = slot.value;
+  }
+}
 
 /** All that a transaction has done to one address. */
 class Touched {
@@ -96,9 +107,8 @@ export class Journal implements StateReader {
 
   setStorage(address: Address, key: bigint, value: bigint): void {
     const slot = this.#slot(address, key);
-    const previous = slot.value;
+    this.#record(new Overwrite(slot));
     slot.value = value;
-    this.#record(() => (slot.value = previous));
   }
 
   transient(address: Address, key: bigint): bigint {
@@ -125,11 +135,15 @@ export class Journal implements StateReader {
     return this.#warm(this.#touch(address));
   }
 
-  /** Returns whether the slot was cold. Its account is warmed with it, as on the node. */
+  /** Returns whether the slot was cold. */
   warmSlot(address: Address, key: bigint): boolean {
-    const touched = this.#touch(address);
-    const wasCold = this.#warm(touched.slots.entry(address, key, this.#base));
-    if (wasCold) this.#warm(touched);
+    return this.warm(address, this.#slot(address, key));
+  }
+
+  /** The same for what `slot` has returned. Its account is warmed with it, as on the node. */
+  warm(address: Address, slot: Slot): boolean {
+    const wasCold = this.#warm(slot);
+    if (wasCold) this.warmAccount(address);
     return wasCold;
   }
 
@@ -156,6 +170,7 @@ export class Journal implements StateReader {
     while (this.#undo.length > checkpoint) {
       const undo = this.#undo.pop();
       if (typeof undo === "function") undo();
+      else if (undo instanceof Overwrite) undo.slot.value = undo.previous;
       else if (undo !== undefined) undo.warm = false;
     }
   }
@@ -199,7 +214,9 @@ export class Journal implements StateReader {
   }
 
   #slot(address: Address, key: bigint): SlotEntry {
-    return this.#touch(address).slots.entry(address, key, this.#base);
+    const { slots } = this.#touch(address);
+    const hash = hashOf(key);
+    return slots.find(key, hash) ?? slots.add(key, hash, this.#base.storage(address, key));
   }
 
   #warm(item: { warm: boolean }): boolean {

@@ -52,12 +52,12 @@ export class Context {
     this.gasLeft -= gas;
   }
 
-  sload(address: Address, slot: bigint): bigint {
+  sload(address: Address, key: bigint): bigint {
     // In two steps, because a caller that survives the lack of gas has still paid the first.
     this.useGas(GAS.warmAccess);
-    const { value, warm } = this.journal.slot(address, slot);
-    if (!warm && this.journal.warmSlot(address, slot)) this.useGas(GAS.coldSlot - GAS.warmAccess);
-    return value;
+    const slot = this.journal.slot(address, key);
+    if (this.journal.warm(address, slot)) this.useGas(GAS.coldSlot - GAS.warmAccess);
+    return slot.value;
   }
 
   sstore(address: Address, slot: bigint, value: bigint): void {

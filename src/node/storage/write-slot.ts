@@ -33,9 +33,9 @@ export function writeSlot(
   credits: CreditHandling = "full",
 ): WriteCost {
   const { journal, rules } = env;
-  const { original, value: present, warm } = journal.slot(address, key);
-  if (!warm) journal.warmSlot(address, key);
-  let gas = GAS.warmAccess + (warm ? 0 : GAS.coldSlot);
+  const slot = journal.slot(address, key);
+  const { original, value: present } = slot;
+  let gas = GAS.warmAccess + (journal.warm(address, slot) ? GAS.coldSlot : 0);
   if (value === present) return { gas, refund: 0 };
   journal.setStorage(address, key, value);
 

@@ -35,9 +35,9 @@ export class TestJournal extends Journal {
     super.setStorage(address, key, value);
   }
 
-  override warmSlot(address: Address, key: bigint): boolean {
-    this.#warmed.push(address, key);
-    return super.warmSlot(address, key);
+  override warm(address: Address, slot: Slot): boolean {
+    if (!slot.warm) this.#warmed.push(address, slot.key);
+    return super.warm(address, slot);
   }
 
   override addLog(log: Log): void {
@@ -52,7 +52,7 @@ export class TestJournal extends Journal {
 
   setWarm(address: Address, key: bigint, warm: boolean): void {
     if (warm) this.warmSlot(address, key);
-    else Object.assign(super.slot(address, key), { warm });
+    else super.slot(address, key).warm = false;
   }
 
   cool(address: Address): void {

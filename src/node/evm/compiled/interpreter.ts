@@ -146,6 +146,10 @@ class CompiledFrame extends Frame {
     this.#machine.bytes.set(bytes, this.#memoryBase + offset);
   }
 
+  override readHex(offset: number, length: number): Hex {
+    return this.#machine.hex(this.#memoryBase + offset, length);
+  }
+
   protected override readMemory(offset: number, length: number): Uint8Array {
     return this.#machine.copy(this.#memoryBase + offset, length);
   }

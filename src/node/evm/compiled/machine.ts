@@ -51,6 +51,7 @@ export class Machine {
   #buffer = this.#memory.buffer;
   #bytes = new Uint8Array(this.#buffer);
   #view = new DataView(this.#buffer);
+  #text = Buffer.from(this.#buffer);
 
   constructor(hotAfter: number) {
     const routines = ROUTINES.map(([signature, generate]) => {
@@ -97,6 +98,10 @@ export class Machine {
     return length > SHORT_COPY
       ? Buffer.from(this.slice(address, length))
       : shortCopy(this.#view, address, length);
+  }
+
+  hex(address: number, length: number): Hex {
+    return `0x${this.#text.toString("hex", address, address + length)}`;
   }
 
   /** Writes the `BLOCK_WORDS`, unless they are there already. */
@@ -175,5 +180,6 @@ export class Machine {
     this.#buffer = this.#memory.buffer;
     this.#bytes = new Uint8Array(this.#buffer);
     this.#view = new DataView(this.#buffer);
+    this.#text = Buffer.from(this.#buffer);
   }
 }

@@ -41,8 +41,8 @@ export function writeWord(memory: DataView, at: number, word: bigint): void {
   if (word === 0n) return;
   memory.setBigUint64(at, word, true);
   // Each shift allocates, so it stops at the highest limb, which is mostly the first.
-  if (word <= MAX_UINT64) return;
-  for (let limb = 8, rest = word >> 64n; rest > 0n; limb += 8, rest >>= 64n) {
+  for (let limb = 8, rest = word; rest > MAX_UINT64; limb += 8) {
+    rest >>= 64n;
     memory.setBigUint64(at + limb, rest, true);
   }
 }

@@ -15,7 +15,8 @@ export function shortCopy(source: DataView, start: number, length: number): Uint
     target = new DataView(block);
     used = 0;
   }
-  const [view, offset] = [target, used];
+  const view = target;
+  const offset = used;
   used += length;
   let at = 0;
   for (; at + 4 <= length; at += 4)

@@ -1,6 +1,5 @@
 // Instructions that work on the running contract's own storage and logs.
 
-import { bytesToHex } from "../../../protocol/encoding/bytes.ts";
 import { GAS } from "../../../protocol/costs/gas.ts";
 import { writeSlot } from "../../storage/write-slot.ts";
 import type { Instruction } from "../frame.ts";
@@ -10,10 +9,8 @@ import type { OpcodeName } from "../opcodes.ts";
 export const STATE_INSTRUCTIONS: Partial<Record<OpcodeName, Instruction>> = {
   SLOAD: (frame) => {
     const { journal } = frame.env;
-    const key = frame.pop();
-    const slot = journal.slot(frame.info.to, key);
-    const isCold = !slot.warm && journal.warmSlot(frame.info.to, key);
-    frame.useGas(isCold ? GAS.coldSlot : GAS.warmAccess);
+    const slot = journal.slot(frame.info.to, frame.pop());
+    frame.useGas(journal.warm(frame.info.to, slot) ? GAS.coldSlot : GAS.warmAccess);
     frame.push(slot.value);
   },
   SSTORE: (frame) => {
@@ -42,11 +39,14 @@ function log(topicCount: number): Instruction {
   const positions = Array.from({ length: topicCount });
   return (frame) => {
     frame.requireWritable();
-    const data = frame.memory(frame.popNumber(), frame.popNumber());
+    const offset = frame.popNumber();
+    const length = frame.popNumber();
+    frame.reserveMemory(offset, length);
     const topics = positions.map(() => frame.popHex());
-    const price = GAS.log + GAS.logTopic * topicCount + GAS.logByte * data.length;
+    const price = GAS.log + GAS.logTopic * topicCount + GAS.logByte * length;
     if (price > frame.gasLeft) throw new FrameHalt("outOfGas");
     frame.gasLeft -= price;
-    frame.env.journal.addLog({ address: frame.info.to, topics, data: bytesToHex(data) });
+    const data = length === 0 ? "0x" : frame.readHex(offset, length);
+    frame.env.journal.addLog({ address: frame.info.to, topics, data });
   };
 }
