@@ -61,7 +61,7 @@ export class Execution implements Host {
   call(parent: Parent, { kind, target, value, input, gas }: CallRequest): Eventually<Result> {
     const { journal } = this.env;
     const tempoPrecompile = this.tempoPrecompileAt(target);
-    const ethereumPrecompile = ethereumPrecompileAt(target);
+    const ethereumPrecompile = tempoPrecompile ? undefined : ethereumPrecompileAt(target);
     const precompile = (tempoPrecompile ?? ethereumPrecompile)?.name;
     const account = precompile === undefined ? this.#runnable(target) : EMPTY_ACCOUNT;
     const { code, codeHash } = account;

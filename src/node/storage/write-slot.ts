@@ -38,20 +38,24 @@ export function writeSlot(
   let gas = GAS.warmAccess + (journal.warm(address, slot) ? GAS.coldSlot : 0);
   if (value === present) return { gas, refund: 0 };
   journal.setStorage(address, key, value);
+  // Comparing two bigints takes longer than the rest of each rule below.
+  const clears = value === 0n;
+  const fills = present === 0n;
+  const wasEmpty = original === 0n;
 
   if (rules.storageCredits && credits !== "off" && address !== STORAGE_CREDITS) {
-    if (present === 0n) gas += bookCreation(journal, address);
-    if (value === 0n) {
+    if (fills) gas += bookCreation(journal, address);
+    if (clears) {
       const earns = credits === "full" && !env.earnsNoCredit?.(address, key);
       gas += bookClearing(journal, address, earns);
     }
   }
 
   const prices = rules.storageCredits ? CREDIT_PRICES : PLAIN_PRICES;
-  if (present === original) gas += original === 0n ? prices.create : GAS.slotUpdate;
+  if (present === original) gas += wasEmpty ? prices.create : GAS.slotUpdate;
   let refund = 0;
-  if (original !== 0n && value === 0n) refund += prices.clearRefund;
-  if (original !== 0n && present === 0n) refund -= prices.clearRefund;
-  if (value === original) refund += original === 0n ? prices.uncreateRefund : GAS.slotUpdate;
+  if (!wasEmpty && clears) refund += prices.clearRefund;
+  if (!wasEmpty && fills) refund -= prices.clearRefund;
+  if (value === original) refund += wasEmpty ? prices.uncreateRefund : GAS.slotUpdate;
   return { gas, refund };
 }

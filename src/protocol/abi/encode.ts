@@ -79,8 +79,8 @@ export function encodeToBytes(
   parameters: readonly AbiParameter[],
   values: readonly unknown[],
 ): Uint8Array {
-  const [value] = values;
-  const isOneWord = typeof value === "boolean" || (typeof value === "bigint" && value >= 0n);
-  if (parameters.length === 1 && isOneWord) return wordToBytes(BigInt(value));
+  const value = parameters.length === 1 ? values[0] : undefined;
+  if (typeof value === "boolean") return wordToBytes(value ? 1n : 0n);
+  if (typeof value === "bigint" && value >= 0n) return wordToBytes(value);
   return hexToBytes(encodeParameters(parameters, values));
 }

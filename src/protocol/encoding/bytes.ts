@@ -1,6 +1,8 @@
 // These stand on Node's Buffer rather than on a library's utilities, which every start would have
 // to load.
 
+import { shortWord } from "../../util/short-bytes.ts";
+
 export type Hex = `0x${string}`;
 
 /** Inside the node an address is always lower-case, so that `===` compares two. */
@@ -61,7 +63,6 @@ export function hexToBytes(hex: Hex): Uint8Array {
 
 /** How many bytes a double holds exactly. Most words are that small, and need not become text. */
 const EXACT_BYTES = 6;
-const EXACT_LIMIT = 1n << BigInt(8 * EXACT_BYTES);
 
 export function bytesToBigInt(bytes: Uint8Array, start = 0, end: number = bytes.length): bigint {
   const last = Math.min(end, bytes.length);
@@ -80,11 +81,8 @@ export function wordToHex(value: bigint, size = 32): Hex {
 
 /** Big-endian, exactly `size` bytes. */
 export function wordToBytes(value: bigint, size = 32): Uint8Array {
-  if (value >= EXACT_LIMIT || size < EXACT_BYTES) return hexToBytes(wordToHex(value, size));
-  const bytes = Buffer.allocUnsafe(size);
-  for (let at = 0; at < size - EXACT_BYTES; at++) bytes[at] = 0;
-  bytes.writeUIntBE(Number(value), size - EXACT_BYTES, EXACT_BYTES);
-  return bytes;
+  const isShort = size === 32 && BigInt.asUintN(64, value) === value;
+  return isShort ? shortWord(value) : hexToBytes(wordToHex(value, size));
 }
 
 /** The address in the low 20 bytes of a word. */

@@ -15,8 +15,10 @@ import { Exit, FRAME_WORDS_SIZE, PROGRAMS_END, Register, WORD_SIZE } from "./lay
 import { Machine } from "./machine.ts";
 import {
   clearWord,
+  isNarrow,
   isOneLimb,
   readNumber,
+  readWord,
   writeAddressWord,
   writeNumber,
   writeNumberWord,
@@ -113,7 +115,7 @@ class CompiledFrame extends Frame {
   pop(): bigint {
     const { view } = this.#machine;
     const at = (this.#stackTop -= WORD_SIZE);
-    return isOneLimb(view, at) ? view.getBigUint64(at, true) : wideWords.read(view, at);
+    return isNarrow(view, at) ? readWord(view, at) : wideWords.read(view, at);
   }
 
   override popNumber(): number {

@@ -1,4 +1,5 @@
 import type { Hex } from "../../../protocol/encoding/bytes.ts";
+import { SHORT_LENGTH, shortCopy } from "../../../util/short-bytes.ts";
 import { LimitExceeded } from "../../state/limit-exceeded.ts";
 import type { Environment } from "../../storage/environment.ts";
 import { INVALID, OPCODE_BYTES } from "../opcodes.ts";
@@ -12,7 +13,6 @@ import { cachedKeccak, keccak, roundConstants } from "./routines/keccak.ts";
 import { expandMemory } from "./routines/memory.ts";
 import { multiply, multiplyMod, power } from "./routines/multiplication.ts";
 import { Routine } from "./routines/signatures.ts";
-import { SHORT_COPY, shortCopy } from "./short-copy.ts";
 import { Trace } from "./trace.ts";
 import { WasmFunction, type Signature } from "./wasm/function.ts";
 import { createMemory, createTable, instantiate, PAGE_SIZE } from "./wasm/module.ts";
@@ -95,7 +95,7 @@ export class Machine {
 
   /** A copy of a range, which outlasts the frame. */
   copy(address: number, length: number): Uint8Array {
-    return length > SHORT_COPY
+    return length > SHORT_LENGTH
       ? Buffer.from(this.slice(address, length))
       : shortCopy(this.#view, address, length);
   }

@@ -23,10 +23,26 @@ export function writeNumber(memory: DataView, at: number, value: number): void {
   memory.setUint32(at + 4, value / TWO_TO_32, true);
 }
 
-export function isOneLimb(memory: DataView, word: number): boolean {
-  let bits = 0;
-  for (let at = word + 8; at < word + WORD_SIZE; at += 4) bits |= memory.getInt32(at, true);
-  return bits === 0;
+function isZeroLimb(memory: DataView, at: number): boolean {
+  return (memory.getInt32(at, true) | memory.getInt32(at + 4, true)) === 0;
+}
+
+/** Whether the word fits 128 bits, as amounts do and hashes and addresses do not. */
+export function isNarrow(memory: DataView, at: number): boolean {
+  return isZeroLimb(memory, at + 16) && isZeroLimb(memory, at + 24);
+}
+
+export function isOneLimb(memory: DataView, at: number): boolean {
+  return isNarrow(memory, at) && isZeroLimb(memory, at + 8);
+}
+
+/** Each limb allocates three times, so the zeros at the top are left out. */
+export function readWord(memory: DataView, at: number): bigint {
+  let limb = at + WORD_SIZE - 8;
+  while (limb > at && isZeroLimb(memory, limb)) limb -= 8;
+  let word = memory.getBigUint64(limb, true);
+  while (limb > at) word = (word << 64n) | memory.getBigUint64((limb -= 8), true);
+  return word;
 }
 
 export function clearWord(memory: DataView, at: number): void {

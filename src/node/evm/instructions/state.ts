@@ -1,5 +1,6 @@
 // Instructions that work on the running contract's own storage and logs.
 
+import type { Hex } from "../../../protocol/encoding/bytes.ts";
 import { GAS } from "../../../protocol/costs/gas.ts";
 import { writeSlot } from "../../storage/write-slot.ts";
 import type { Instruction } from "../frame.ts";
@@ -36,13 +37,13 @@ export const STATE_INSTRUCTIONS: Partial<Record<OpcodeName, Instruction>> = {
 };
 
 function log(topicCount: number): Instruction {
-  const positions = Array.from({ length: topicCount });
   return (frame) => {
     frame.requireWritable();
     const offset = frame.popNumber();
     const length = frame.popNumber();
     frame.reserveMemory(offset, length);
-    const topics = positions.map(() => frame.popHex());
+    const topics = new Array<Hex>(topicCount);
+    for (let index = 0; index < topicCount; index++) topics[index] = frame.popHex();
     const price = GAS.log + GAS.logTopic * topicCount + GAS.logByte * length;
     if (price > frame.gasLeft) throw new FrameHalt("outOfGas");
     frame.gasLeft -= price;
