@@ -1,5 +1,5 @@
-import { STACK_LIMIT, type Opcode } from "../opcodes.ts";
-import { exitCode, register, setRegister, WORD_SIZE } from "./layout.ts";
+import { type Opcode, opcodeAt, STACK_LIMIT } from "../opcodes.ts";
+import { exitCode, OPERANDS, register, setRegister, WORD_SIZE } from "./layout.ts";
 import { Routine } from "./routines/signatures.ts";
 import * as i64 from "./wasm/expressions.ts";
 import { add, constant, lt, sub, type Expr } from "./wasm/expressions.ts";
@@ -128,6 +128,21 @@ export class Block {
       if (typeof end === "bigint") this.#memoryReserved = end;
     }
     return this.fn.let(add(register("memoryBase"), i64.select(length, offset, 0n)));
+  }
+
+  /** Has JavaScript run an instruction that starts no other frame. The stack stays in locals. */
+  callHost(byte: number): void {
+    const { inputs, outputs } = opcodeAt(byte);
+    // What it does can be seen from outside, so the gas so far must really have been there.
+    this.useGas(constant(this.#staticGas));
+    this.#staticGas = 0;
+    for (let slot = inputs - 1; slot >= 0; slot--) {
+      words.store(this.fn, 0n, OPERANDS + slot * WORD_SIZE, this.pop());
+    }
+    this.fn.emit(setRegister("instruction", BigInt(byte)));
+    this.fn.emit(setRegister("operandsTop", BigInt(OPERANDS + inputs * WORD_SIZE)));
+    this.fn.call(Routine.host);
+    if (outputs > 0) this.push(words.load(0n, OPERANDS));
   }
 
   /** Writes the stack and the gas back, and returns `next`. Generation may go on after it. */

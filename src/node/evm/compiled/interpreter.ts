@@ -112,6 +112,19 @@ class CompiledFrame extends Frame {
     return outcome instanceof Promise ? this.#runAfter(outcome) : outcome;
   }
 
+  /** Runs one instruction in the middle of a trace. */
+  runForTrace(): void {
+    const before = this.#machine.view;
+    const byte = before.getInt32(Register.instruction, true);
+    this.gasLeft = readNumber(before, Register.gas);
+    this.memorySize = before.getInt32(Register.memorySize, true);
+    this.#stackTop = before.getInt32(Register.operandsTop, true);
+    void INSTRUCTIONS[byte]?.(this);
+    const { view } = this.#machine;
+    writeNumber(view, Register.gas, this.gasLeft);
+    view.setInt32(Register.memorySize, this.memorySize, true);
+  }
+
   pop(): bigint {
     const { view } = this.#machine;
     const at = (this.#stackTop -= WORD_SIZE);
@@ -207,6 +220,7 @@ class CompiledFrame extends Frame {
     }
     // A cheatcode that this frame has called may have changed the block.
     machine.showBlock(this.env);
+    machine.frame = this;
     const { view } = machine;
     view.setInt32(Register.stackBase, this.#stackBase, true);
     view.setInt32(Register.memoryBase, this.#memoryBase, true);

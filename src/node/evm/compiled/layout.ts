@@ -1,6 +1,6 @@
 // The one linear memory that all bytecode runs in:
 //
-//   registers | block words | scratch | hashes | programs | frame 0: its words, calldata, stack, memory | frame 1 ...
+//   registers | block words | scratch | operands | hashes | programs | frame 0: its words, calldata, stack, memory | frame 1 ...
 //
 // Only the innermost frame runs, so its memory can grow at the end.
 
@@ -28,6 +28,9 @@ export const Register = {
   /** How often an instruction is interpreted before a trace is compiled from it. */
   hotAfter: 96,
   returnDataSize: 104,
+  /** The opcode that a trace asks JavaScript to run, and the end of its `OPERANDS`. */
+  instruction: 112,
+  operandsTop: 120,
 } as const;
 
 /** What is often read of the block and the chain. These words follow the registers. */
@@ -91,8 +94,11 @@ export const FIRST_HANDLER = 1;
 export const FIRST_TRACE = FIRST_HANDLER + 256;
 export const TABLE_SIZE = FIRST_TRACE + 4096;
 
+/** A small stack for an instruction that a trace hands to JavaScript. LOG4 needs six words. */
+export const OPERANDS = 1024;
+
 /** Recent hashes of two words. An entry is the input and then the hash. */
-export const HASH_CACHE = 1024;
+export const HASH_CACHE = OPERANDS + 6 * WORD_SIZE;
 export const HASH_CACHE_BITS = 11;
 export const HASH_CACHE_ENTRY_SIZE = 3 * WORD_SIZE;
 

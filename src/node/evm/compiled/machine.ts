@@ -39,6 +39,8 @@ const MIN_TRACE_LENGTH = 3;
 export class Machine {
   /** Changes whenever the cache is emptied, which voids every `Program` handed out before. */
   generation = 0;
+  /** The frame that the registers describe. */
+  frame: { runForTrace(): void } | undefined;
   readonly #memory = createMemory(PROGRAMS_END + 16 * PAGE_SIZE);
   readonly #table = createTable(layout.TABLE_SIZE);
   readonly #imports: Imports;
@@ -67,6 +69,7 @@ export class Machine {
     );
 
     const functions = ROUTINES.map(([signature], index) => ({ signature, value: exported(index) }));
+    functions.push({ signature: Routine.host, value: () => this.#runForTrace() });
     this.#imports = { memory: this.#memory, functions };
     this.#dispatch = exported(routines.length + handlers.length);
     this.#step = exported(routines.length + handlers.length + 1);
@@ -165,6 +168,11 @@ export class Machine {
       }
     }
     this.#view.setUint16(program.site(pc) + Site.slot, slot, true);
+  }
+
+  #runForTrace(): void {
+    this.#refreshViews();
+    this.frame?.runForTrace();
   }
 
   #emptyCache(): void {

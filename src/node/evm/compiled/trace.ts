@@ -1,3 +1,4 @@
+import { STATE_INSTRUCTIONS } from "../instructions/state.ts";
 import { CALL_BYTES, immediateSize, JUMPDEST, opcodeAt } from "../opcodes.ts";
 import { Block } from "./block.ts";
 import { checkedJump, generatorFor } from "./generators.ts";
@@ -17,8 +18,8 @@ const MAX_SLOTS = 48;
 /**
  * The likely path from one hot instruction, as a single function. It goes through every jump whose
  * target is known, which inlines Solidity's internal functions, and takes the side of a JUMPI that
- * the interpreter saw more. It ends at a loop, an unknown target, or an instruction that needs
- * JavaScript. So it changes nothing outside its frame, and may overdraw its gas unnoticed.
+ * the interpreter saw more. It ends at a loop, an unknown target, or an instruction that reaches
+ * beyond the contract's own storage and logs. Between those it may overdraw its gas unnoticed.
  */
 export class Trace {
   /** The pc of each instruction on the path. */
@@ -66,6 +67,7 @@ export class Trace {
     if (name === "GAS" && CALL_BYTES.includes(this.#program.code[pc + 1] ?? 0)) {
       generate = () => block.push([block.gasLeft()]);
     }
+    if (name in STATE_INSTRUCTIONS) generate = () => block.callHost(byte);
     if (size > 0) generate = () => block.push(this.#immediate(pc + 1, size));
     if (generate === undefined) return undefined;
     return () => {

@@ -20,4 +20,6 @@ export const Routine = {
   step: { index: 8, params: 1, results: 1 },
   /** As `keccak`, but it may know the answer. */
   cachedKeccak: { index: 9, params: 2, results: 4 },
+  /** Has JavaScript run the `instruction` register on `OPERANDS`. Only traces import it. */
+  host: { index: 10, params: 0, results: 0 },
 } as const;
