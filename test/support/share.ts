@@ -23,6 +23,8 @@ export async function runShare(share: string) {
     process.exitCode = 1;
   });
 
+  // The runner keeps an idle process alive only until its first suite has ended.
+  const keepAlive = setInterval(() => {}, 60_000);
   for (; left.length > 0; left.shift()) {
     // A suite for each file keeps the file's hooks to itself.
     await describe(left[0], async () => {
@@ -31,4 +33,5 @@ export async function runShare(share: string) {
     mock.reset();
     givenWarnings.clear();
   }
+  clearInterval(keepAlive);
 }
