@@ -36,3 +36,12 @@ export function shortWord(value: bigint): Uint8Array {
   blockView.setBigUint64(offset + 24, value);
   return new Uint8Array(block, offset, 32);
 }
+
+/** Text of one byte for each character, at the end of 32 bytes. */
+export function latin1Word(text: string): Uint8Array {
+  const offset = claim(32);
+  const word = new Uint8Array(block, offset, 32);
+  const start = 32 - text.length;
+  for (let at = 0; at < text.length; at++) word[start + at] = text.charCodeAt(at);
+  return word;
+}

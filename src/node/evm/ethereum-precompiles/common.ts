@@ -4,7 +4,6 @@ import { hash } from "node:crypto";
 
 import {
   bytesToBigInt,
-  hexToBytes,
   NO_BYTES,
   wordCount,
   wordToBytes,
@@ -12,6 +11,7 @@ import {
 import { GAS } from "../../../protocol/costs/gas.ts";
 import { verifyP256 } from "../../../protocol/signatures/p256.ts";
 import { recoverAddress } from "../../../protocol/signatures/secp256k1.ts";
+import { latin1Word } from "../../../util/short-bytes.ts";
 
 export interface PricedFunction {
   price(input: Uint8Array): number;
@@ -27,9 +27,9 @@ export function wordAt(input: Uint8Array, index: number): bigint {
   return bytesToBigInt(input, 32 * index, 32 * (index + 1));
 }
 
-/** As a word. Hex is twice as quick to get as a buffer, for which Node allocates outside its pool. */
+/** As a word. Text is three times as quick to get as a buffer, for which Node allocates outside its pool. */
 function digestOf(algorithm: "sha256" | "ripemd160", input: Uint8Array): Uint8Array {
-  return hexToBytes(`0x${hash(algorithm, input, "hex").padStart(64, "0")}`);
+  return latin1Word(hash(algorithm, input, "binary"));
 }
 
 export const ecrecover: PricedFunction = {
