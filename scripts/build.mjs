@@ -25,12 +25,14 @@ const page = join(root, "src", "page", "browser");
 await Promise.all([
   bundle(entries, "chunks", {
     plugin: ["index.ts", "hardhat/hooks/config.ts", "hardhat/hooks/hre.ts"],
+    client: ["client/index.ts"],
     connection: [
       "hardhat/hooks/network.ts",
       "hardhat/network/viem.ts",
       "hardhat/network/helpers.ts",
       "client/chai.ts",
     ],
+    actions: ["client/actions/index.ts"],
     node: ["node/index.ts"],
     local: ["hardhat/network/local-chain.ts"],
     clients: ["client/connection/viem-chain/index.ts", "client/tempo/contracts.ts"],

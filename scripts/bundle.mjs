@@ -1,5 +1,5 @@
 // Joins the source into chunks. Hardhat's loader takes about a millisecond for each module, so a
-// command should load few, and still nothing that it does not use.
+// command should load few, and still little that it does not use.
 import { isBuiltin } from "node:module";
 import { dirname, join, resolve } from "node:path";
 

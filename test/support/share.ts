@@ -13,9 +13,10 @@ const root = join(import.meta.dirname, "..", "..");
 export async function runShare(share: string) {
   const shares = readdirSync(join(root, "test", "shares")).toSorted();
   const position = shares.indexOf(basename(share));
-  const left = globSync(process.env.TEST_FILES ?? "test/*/**/*.test.ts", { cwd: root })
-    .toSorted()
-    .filter((_, index) => index % shares.length === position);
+  const pattern = process.env.TEST_FILES ?? "test/*/**/*.test.ts";
+  const files = globSync(pattern, { cwd: root }).toSorted();
+  if (files.length === 0) throw new Error(`No test file matches ${pattern}`);
+  const left = files.filter((_, index) => index % shares.length === position);
 
   process.once("exit", () => {
     if (left.length === 0) return;
