@@ -5,6 +5,7 @@ import {
   bytesToHex,
   type Hex,
   hexToBytes,
+  padDigits,
   utf8ToBytes,
   wordCount,
   wordToBytes,
@@ -12,7 +13,7 @@ import {
 import { headSizeOf, type Shape, shapesOf } from "./shape.ts";
 
 function word(value: bigint | number): string {
-  return value.toString(16).padStart(64, "0");
+  return padDigits(value.toString(16));
 }
 
 function lengthPrefixed(hex: Hex): string {
@@ -46,7 +47,7 @@ export function encodeValue(shape: Shape, value: unknown): string {
     case "bool":
       return word(value ? 1 : 0);
     case "address":
-      return (value as Hex).slice(2).padStart(64, "0");
+      return padDigits((value as Hex).slice(2));
     case "word":
       return (value as Hex).slice(2).padEnd(64, "0");
     case "bytes":

@@ -74,9 +74,17 @@ export function bytesToBigInt(bytes: Uint8Array, start = 0, end: number = bytes.
   return BigInt(value);
 }
 
+const ZEROS = Array.from({ length: 65 }, (_, count) => "0".repeat(count));
+
+/** Hex digits with zeros before them. `padStart` would build its zeros from many pieces each time. */
+export function padDigits(digits: string, length = 64): string {
+  const zeros = ZEROS[length - digits.length];
+  return zeros === undefined ? digits.padStart(length, "0") : zeros + digits;
+}
+
 /** Big-endian hex of exactly `size` bytes. */
 export function wordToHex(value: bigint, size = 32): Hex {
-  return `0x${value.toString(16).padStart(2 * size, "0")}`;
+  return `0x${padDigits(value.toString(16), 2 * size)}`;
 }
 
 /** Big-endian, exactly `size` bytes. */

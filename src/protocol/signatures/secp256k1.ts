@@ -12,6 +12,7 @@ import {
 } from "../encoding/bytes.ts";
 import { keccakHex } from "../encoding/keccak.ts";
 import { memoize } from "../../util/memoize.ts";
+import { Recent } from "../../util/recent.ts";
 import { KeyType, type Secp256k1Signature } from "./envelope.ts";
 
 export const SECP256K1_ORDER = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n;
@@ -75,13 +76,11 @@ interface Known {
  * The latest signatures that were made or recovered here, by their `r`. The node reads what it has
  * just signed, and a client then asks for the transaction again.
  */
-const known = new Map<bigint, Known>();
-const MAX_KNOWN = 256;
+const known = new Recent<bigint, Known>(256);
 
-function remember(r: bigint, { hash, ...rest }: Known): Address {
-  if (known.size === MAX_KNOWN) known.clear();
-  known.set(r, { hash: Buffer.from(hash), ...rest });
-  return rest.signer;
+function remember(r: bigint, { hash, s, yParity, signer }: Known): Address {
+  known.set(r, { hash: Buffer.from(hash), s, yParity, signer });
+  return signer;
 }
 
 /** The address of a public key on either curve, given as x ‖ y. */

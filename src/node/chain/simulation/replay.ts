@@ -1,4 +1,5 @@
 import type { Hex } from "../../../protocol/encoding/bytes.ts";
+import { Recent } from "../../../util/recent.ts";
 import { decodeTransaction } from "../../transaction/envelope/decode.ts";
 import type { SignedTransaction } from "../../transaction/types.ts";
 import { ANYONE } from "../wallet/accounts.ts";
@@ -6,11 +7,9 @@ import type { Chain } from "../chain.ts";
 import type { MinedTransaction, TransactionRecord, View } from "../blocks/records.ts";
 
 /** A client asks for what it has just sent, so the latest transactions are kept as they were read. */
-const latest = new Map<Hex, SignedTransaction>();
-const MAX_KEPT = 16;
+const latest = new Recent<Hex, SignedTransaction>(16);
 
 export function keepDecoded(transaction: SignedTransaction): void {
-  if (latest.size === MAX_KEPT) latest.clear();
   latest.set(transaction.hash, transaction);
 }
 

@@ -4,9 +4,9 @@ import type { AccountConfig } from "../../../protocol/accounts/account-config.ts
 import type { Address, Hex } from "../../../protocol/encoding/bytes.ts";
 import { shortHex } from "../../../protocol/encoding/format.ts";
 import type { StateReader } from "../../state/reader.ts";
+import { Recent } from "../../../util/recent.ts";
 
-const REMEMBERED = 4_096;
-const descriptions = new Map<Hex | undefined, string>();
+const descriptions = new Recent<Hex | undefined, string>(4_096);
 
 export function describeConfig({ version, threshold, owners }: AccountConfig): string {
   const count = `${owners.length} owner${owners.length === 1 ? "" : "s"}`;
@@ -14,7 +14,6 @@ export function describeConfig({ version, threshold, owners }: AccountConfig): s
 }
 
 export function rememberConfig(commitment: Hex, config: AccountConfig): void {
-  if (descriptions.size >= REMEMBERED) descriptions.clear();
   descriptions.set(commitment, describeConfig(config));
 }
 

@@ -85,12 +85,15 @@ export function prechargeFee(
       collectFeePreTx(ctx, payer, token, precharge, env.block.coinbase, options.dryRun ?? false),
     (revert) => feeNotCollected(ctx, fee, revert),
   );
-  env.earnsNoCredit = (address, slot) =>
+  // V8 puts a function that is written straight into a property in its old generation, from where
+  // this one would keep the whole run alive.
+  const isFeeSlot = (address: Address, slot: bigint): boolean =>
     address === token
       ? slot === tip20(ctx, token).balances.at(payer).slot
       : address === ACCOUNT_KEYCHAIN &&
         limitedKey !== undefined &&
         slot === limitOf(ctx, payer, limitedKey, token).remaining.slot;
+  env.earnsNoCredit = isFeeSlot;
 }
 
 /** Returns what the transaction did not use, and pays the validator. */
