@@ -42,7 +42,7 @@ function log(topicCount: number): Instruction {
     const offset = frame.popNumber();
     const length = frame.popNumber();
     frame.reserveMemory(offset, length);
-    const topics = new Array<Hex>(topicCount);
+    const topics = Array<Hex>(topicCount);
     for (let index = 0; index < topicCount; index++) topics[index] = frame.popHex();
     const price = GAS.log + GAS.logTopic * topicCount + GAS.logByte * length;
     if (price > frame.gasLeft) throw new FrameHalt("outOfGas");
