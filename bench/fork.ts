@@ -41,6 +41,8 @@ async function rehearse(options, setup: string[] = []) {
     return node.request({ method: "eth_chainId" });
   });
   for (const raw of setup) await send(node, raw);
+  // A fork has just waited for its remote, and code runs slower after any wait, so each chain has one.
+  await sleep(LATENCY_MS);
   const transfer = await time(() => send(node, payment));
   await node.close();
   return { start, transfer, requests: server.requests.length };
