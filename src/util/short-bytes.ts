@@ -1,5 +1,5 @@
 // Most calls pass and return a few words. These are cut from a shared block, as Buffers are, but a
-// plain view takes half as long to make as a Buffer.
+// plain view is quicker to make than a Buffer.
 
 /** Up to here, a loop copies bytes faster than making a view of them does. */
 export const SHORT_LENGTH = 256;

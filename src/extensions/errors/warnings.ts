@@ -1,5 +1,6 @@
 import { styleText } from "node:util";
 
+/** Test files that share a process each start with this empty. */
 export const givenWarnings = new Set<string>();
 
 /** Prints a warning the first time that this process meets it. */

@@ -65,6 +65,7 @@ function maskOf(lane: number): bigint {
   return INVERTED.has(lane) ? ONES : 0n;
 }
 
+/** One round, or an even number of them. */
 function rounds(fn: WasmFunction, state: readonly Variable[], first: number, end: number): void {
   const constantAt = (offset: Expr): Expr => i64.load(64, offset, Scratch.keccakRounds);
   if (end === first + 1) return round(fn, state, constantAt(BigInt(8 * first)));
