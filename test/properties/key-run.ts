@@ -216,9 +216,8 @@ export class KeyRun {
 
   #edit(key, request, change) {
     const stored = this.#model.keys[key.address];
-    const isActive = rules.isActive(this.#model, stored);
-    if (isActive) change(stored);
-    const error = isActive ? undefined : rules.rejectionOf(this.#model, stored);
+    const error = rules.faultOf(this.#model, stored);
+    if (!error) change(stored);
     return this.#expectMined({ calls: [call(KEYCHAIN, ...request)], gas: 20_000_000n }, error);
   }
 

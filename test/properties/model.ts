@@ -40,17 +40,23 @@ export function remaining(model, key, token) {
   return counted.reduce((left, { amount }) => left - amount, found.limit);
 }
 
-export function isActive({ now }, key) {
-  return key !== undefined && !key.revoked && now < key.expiry;
+/** Why the keychain does not count a key as active at `now`, if it does not. */
+export function faultOf({ now }, key) {
+  if (key === undefined) return "KeyNotFound";
+  if (key.revoked) return "KeyAlreadyRevoked";
+  return now >= key.expiry ? "KeyExpired" : undefined;
+}
+
+export function isActive(model, key) {
+  return faultOf(model, key) === undefined;
 }
 
 /** Why a key's transaction is not mined at all, if it is not. */
 export function rejectionOf(model, key, feeToken, precharge) {
-  if (key === undefined) return "KeyNotFound";
-  if (key.revoked) return "KeyAlreadyRevoked";
   // The pool goes by the last block, as if that were at most a second old.
   const tip = Math.max(model.tip, model.now - 1);
-  if (tip >= key.expiry) return "KeyExpired";
+  const fault = faultOf({ now: tip }, key);
+  if (fault) return fault;
   if (key.budgets && precharge > remaining({ ...model, now: tip }, key, feeToken))
     return "SpendingLimitExceeded";
   return key.expiry <= tip + POOL_MARGIN ? "AccessKeyExpired" : undefined;

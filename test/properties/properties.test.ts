@@ -5,7 +5,7 @@ import { wallClock } from "../../src/node/chain/blocks/clock.ts";
 import { Hex } from "ox";
 import { KeyAuthorization } from "ox/tempo";
 
-import { HARDFORKS } from "../../src/protocol/forks/hardforks.ts";
+import { HARDFORKS, rulesFor } from "../../src/protocol/forks/hardforks.ts";
 import { alice, bob } from "../support/raw-chain.ts";
 import { Mix, seeded } from "../support/seeded.ts";
 import { signGrant } from "../support/signing.ts";
@@ -59,6 +59,9 @@ it("keys keep to their limits, scopes and life, rejections change nothing, and b
   );
 });
 
+/** An estimate ignores `feePayer`, as on the node. Clients ask for a sponsor's gas with this. */
+const NO_SPONSOR_YET = { r: "0x0", s: "0x0", yParity: "0x0" };
+
 it("a transaction succeeds with the gas that was estimated for it", async (t) => {
   const signing = fc.record({ key: fc.constantFrom(undefined, ...KEYS), sponsored: fc.boolean() });
   const sends = fc.array(fc.tuple(anyTransaction, signing), { minLength: 12, maxLength: 16 });
@@ -66,6 +69,7 @@ it("a transaction succeeds with the gas that was estimated for it", async (t) =>
 
   const mix = await onEveryFork(t, 1, sends, async (hardfork, list, seen) => {
     const chain = await chainWithContracts(hardfork);
+    const sponsorCostsGas = rulesFor(hardfork).signerAccountChecks;
     const authorized = new Set([undefined]);
     for (const [fields, { key, sponsored }] of list) {
       const grant = authorized.has(key) ? undefined : signGrant(alice, key, { limits });
@@ -75,7 +79,7 @@ it("a transaction succeeds with the gas that was estimated for it", async (t) =>
         ...tx,
         calls: tx.calls.map((each) => ({ value: "0x0", data: "0x", ...each })),
         from: alice.address,
-        feePayer: sponsored ? bob.address : undefined,
+        feePayerSignature: sponsored && sponsorCostsGas ? NO_SPONSOR_YET : undefined,
         keyId: key?.address,
         keyType: key?.type,
         keyAuthorization: grant && KeyAuthorization.toRpc(grant),
