@@ -17,6 +17,7 @@ import { signGrant } from "../support/signing.ts";
 import { KEYS, RECIPIENTS } from "./key-steps.ts";
 import * as rules from "./model.ts";
 import { observe, readWord, TOKENS } from "./observe.ts";
+import { awaitingSponsor } from "./sponsors.ts";
 
 const OWNER = alice.address;
 const HOLDERS = [admin.address, OWNER, bob.address, FEE_MANAGER, ...RECIPIENTS];
@@ -50,6 +51,7 @@ export class KeyRun {
   #chain;
   #model;
   #mix;
+  #hardfork;
   #hasScopes;
   #snapshots = [];
 
@@ -60,6 +62,7 @@ export class KeyRun {
     run.#chain = rawChain(hardfork, { accounts });
     run.#model = rules.newModel(Math.floor(Date.now() / 1000), await run.#balances());
     run.#mix = mix;
+    run.#hardfork = hardfork;
     run.#hasScopes = hardfork !== "T2";
     return run;
   }
@@ -108,7 +111,7 @@ export class KeyRun {
     const held = () => (sponsored ? {} : { [feeToken]: feeOf({ gasUsed: gas }) });
     const calls = wanted.map((each) => this.#atEdge(each, stored, held()));
     const tx = { key, feeToken, keyAuthorization, calls: calls.map(encodeCall) };
-    const estimate = estimated ? await this.#estimate(tx) : undefined;
+    const estimate = estimated ? await this.#estimate(tx, sponsored) : undefined;
     gas = estimate ?? gas;
     Object.assign(tx, { gas: BigInt(gas), sponsor: sponsored ? bob : undefined });
 
@@ -239,9 +242,10 @@ export class KeyRun {
   }
 
   /** Undefined if the node expects the transaction to fail. */
-  #estimate({ key, keyAuthorization: grant, ...tx }) {
+  #estimate({ key, keyAuthorization: grant, ...tx }, sponsored) {
     const request = {
       ...tx,
+      ...(sponsored && awaitingSponsor(this.#hardfork)),
       calls: tx.calls.map((each) => ({ value: "0x0", ...each })),
       from: OWNER,
       keyId: key?.address,

@@ -5,13 +5,14 @@ import { wallClock } from "../../src/node/chain/blocks/clock.ts";
 import { Hex } from "ox";
 import { KeyAuthorization } from "ox/tempo";
 
-import { HARDFORKS, rulesFor } from "../../src/protocol/forks/hardforks.ts";
+import { HARDFORKS } from "../../src/protocol/forks/hardforks.ts";
 import { alice, bob } from "../support/raw-chain.ts";
 import { Mix, seeded } from "../support/seeded.ts";
 import { signGrant } from "../support/signing.ts";
 import { KeyRun } from "./key-run.ts";
 import { KEYS, keySteps } from "./key-steps.ts";
 import { observe, TOKENS } from "./observe.ts";
+import { awaitingSponsor } from "./sponsors.ts";
 import {
   ACCOUNTS,
   anyTransaction,
@@ -59,9 +60,6 @@ it("keys keep to their limits, scopes and life, rejections change nothing, and b
   );
 });
 
-/** An estimate ignores `feePayer`, as on the node. Clients ask for a sponsor's gas with this. */
-const NO_SPONSOR_YET = { r: "0x0", s: "0x0", yParity: "0x0" };
-
 it("a transaction succeeds with the gas that was estimated for it", async (t) => {
   const signing = fc.record({ key: fc.constantFrom(undefined, ...KEYS), sponsored: fc.boolean() });
   const sends = fc.array(fc.tuple(anyTransaction, signing), { minLength: 12, maxLength: 16 });
@@ -69,7 +67,6 @@ it("a transaction succeeds with the gas that was estimated for it", async (t) =>
 
   const mix = await onEveryFork(t, 1, sends, async (hardfork, list, seen) => {
     const chain = await chainWithContracts(hardfork);
-    const sponsorCostsGas = rulesFor(hardfork).signerAccountChecks;
     const authorized = new Set([undefined]);
     for (const [fields, { key, sponsored }] of list) {
       const grant = authorized.has(key) ? undefined : signGrant(alice, key, { limits });
@@ -79,7 +76,7 @@ it("a transaction succeeds with the gas that was estimated for it", async (t) =>
         ...tx,
         calls: tx.calls.map((each) => ({ value: "0x0", data: "0x", ...each })),
         from: alice.address,
-        feePayerSignature: sponsored && sponsorCostsGas ? NO_SPONSOR_YET : undefined,
+        ...(sponsored && awaitingSponsor(hardfork)),
         keyId: key?.address,
         keyType: key?.type,
         keyAuthorization: grant && KeyAuthorization.toRpc(grant),
