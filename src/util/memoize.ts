@@ -1,3 +1,5 @@
+import { Recent } from "./recent.ts";
+
 /** Enough for the accounts, keys and tokens of a test suite, and at most a megabyte or so. */
 const REMEMBERED = 4_096;
 
@@ -6,14 +8,10 @@ export function memoize<Key, Value extends {}>(
   compute: (key: Key) => Value,
   limit = REMEMBERED,
 ): (key: Key) => Value {
-  const results = new Map<Key, Value>();
+  const results = new Recent<Key, Value>(limit);
   return (key) => {
     let value = results.get(key);
-    if (value === undefined) {
-      value = compute(key);
-      if (results.size >= limit) results.clear();
-      results.set(key, value);
-    }
+    if (value === undefined) results.set(key, (value = compute(key)));
     return value;
   };
 }

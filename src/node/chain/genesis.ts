@@ -8,6 +8,7 @@ import {
 import { type Address, MAX_UINT64, ZERO_HASH } from "../../protocol/encoding/bytes.ts";
 import { HARDFORKS, type Rules, rulesFor } from "../../protocol/forks/hardforks.ts";
 import { remembered } from "../../util/memoize.ts";
+import { Recent } from "../../util/recent.ts";
 import { ROLES } from "../../protocol/roles.ts";
 import { isTempoPrecompile, SYSTEM_PRECOMPILES } from "../../protocol/system-precompiles.ts";
 import { feeManagerStorage } from "../precompiles/fee-manager/layout.ts";
@@ -146,12 +147,11 @@ function build(options: GenesisOptions): StateReader {
 }
 
 const CACHED_STATES = 16;
-const cache = new Map<string, StateReader>();
+const cache = new Recent<string, StateReader>(CACHED_STATES);
 
 /** The state of Tempo's dev node at block 0. Chains never write to it, so they share it. */
 export function genesisState(options: GenesisOptions): StateReader {
   const { rules, chainId, strict = false, initialBalance, accounts } = options;
   const key = [rules.hardfork, chainId, strict, initialBalance, ...accounts].join();
-  if (cache.size > CACHED_STATES) cache.clear();
   return remembered(cache, key, () => build(options));
 }

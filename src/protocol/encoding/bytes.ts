@@ -100,7 +100,7 @@ export function wordToAddress(word: bigint): Address {
 
 /** An address as a topic or an ABI value. */
 export function padAddress(address: Address): Hex {
-  return `0x${address.slice(2).padStart(64, "0")}`;
+  return `0x${padDigits(address.slice(2))}`;
 }
 
 /** The address in the last 20 bytes of a hash. */
