@@ -52,7 +52,6 @@ export class KeyRun {
   #model;
   #mix;
   #hardfork;
-  #hasScopes;
   #snapshots = [];
 
   /** `Date` must stand still, so that only the steps move the chain's clock. */
@@ -63,8 +62,11 @@ export class KeyRun {
     run.#model = rules.newModel(Math.floor(Date.now() / 1000), await run.#balances());
     run.#mix = mix;
     run.#hardfork = hardfork;
-    run.#hasScopes = hardfork !== "T2";
     return run;
+  }
+
+  get #hasScopes() {
+    return this.#hardfork !== "T2";
   }
 
   async play(step) {

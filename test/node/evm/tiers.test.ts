@@ -208,8 +208,8 @@ describe("the compiled tier agrees with the stock interpreter", () => {
       if (/^(PUSH|DUP|SWAP)([2-9]|1[0-57-9]|2\d|3[01])$/.test(name)) continue;
       const heights = [inputs - 1, inputs, ...(outputs > inputs ? [1023, 1024] : [])];
       for (const height of heights.filter((each) => each >= 0)) {
-        // Sixteen words a turn, until 1,008 are there. TLOAD keeps the traces of this loop short.
-        const fill = `more: ${"0 ".repeat(16)} TLOAD MSIZE MLOAD POP 2016 MSIZE LT @more JUMPI`;
+        // Sixteen words a turn, until 1,008 are there. BLOBHASH keeps the traces of this loop short.
+        const fill = `more: ${"0 ".repeat(16)} BLOBHASH MSIZE MLOAD POP 2016 MSIZE LT @more JUMPI`;
         const words = height > 1008 ? [fill, Array(height - 1008).fill(0)] : Array(height).fill(0);
         const code = assemble("JUMPDEST JUMPDEST", words, Uint8Array.of(byte));
         const { halt } = await assertAgreement(
